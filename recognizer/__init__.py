@@ -1,0 +1,44 @@
+"""inkgraph's library: `recognize` turns a hand-drawn diagram into a labelled graph.
+
+The names in `__all__` are the public API. Every submodule is internal and may change.
+"""
+
+from __future__ import annotations
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+from recognizer.errors import GrammarError, InkgraphError, InputError, OutputError
+
+if TYPE_CHECKING:
+    from recognizer.api import recognize
+    from recognizer.diagram import Diagram, Edge, Node, Problem, Text
+    from recognizer.ink import Ink, Pin
+
+__all__ = [
+    "Diagram",
+    "Edge",
+    "GrammarError",
+    "Ink",
+    "InkgraphError",
+    "InputError",
+    "Node",
+    "OutputError",
+    "Pin",
+    "Problem",
+    "Text",
+    "recognize",
+]
+
+
+def __getattr__(name: str) -> Any:
+    """Load NumPy and the analyzer on first use, so that `inkgraph --help` is quick."""
+    if name in __all__:
+        for home in ("ink", "diagram", "api"):
+            if hasattr(module := importlib.import_module(f"recognizer.{home}"), name):
+                return getattr(module, name)
+    raise AttributeError(f"module 'recognizer' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -1,0 +1,130 @@
+"""What was understood: a labelled graph, tied to the strokes that drew it."""
+
+from __future__ import annotations
+
+import os
+from collections import Counter
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
+
+from recognizer.errors import InputError
+from recognizer.ink import Box, Ink, Point
+from recognizer.symbols import CONNECTOR, NODE, SymbolType
+
+if TYPE_CHECKING:
+    import networkx
+
+
+@dataclass(frozen=True, kw_only=True)
+class Node:
+    """A shape. `score` runs from 0 to 1; `alternatives` are its other (type, score) readings, best first."""
+
+    id: str
+    type: str
+    box: Box
+    strokes: tuple[int, ...] = ()
+    score: float = 1.0
+    text: str | None = None
+    alternatives: tuple[tuple[str, float], ...] = ()
+
+
+@dataclass(frozen=True, kw_only=True)
+class Edge:
+    """A connector. `path` is its drawn course from tail to tip, if known. A free end is None."""
+
+    id: str
+    type: str
+    source: str | None
+    target: str | None
+    box: Box
+    strokes: tuple[int, ...] = ()
+    score: float = 1.0
+    text: str | None = None
+    path: tuple[Point, ...] = ()
+
+
+@dataclass(frozen=True, kw_only=True)
+class Text:
+    """A block of writing. `owner` is None when it stands alone, `text` when it is unread."""
+
+    id: str
+    owner: str | None
+    box: Box
+    strokes: tuple[int, ...] = ()
+    text: str | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Problem:
+    """A break of the notation's syntax: a stable `code`, a sentence, and its place as a symbol's id and a box."""
+
+    code: str
+    message: str
+    symbol: str | None
+    box: Box
+
+
+@dataclass(frozen=True, kw_only=True)
+class Diagram:
+    """The reading of one page.
+
+    Ids are unique. `edges` join two nodes; `loose` connectors have a free end. No stroke is listed twice, and where
+    `ink` is present each of its strokes is listed. `types` says how the grammar draws its symbols.
+    """
+
+    grammar: str
+    nodes: tuple[Node, ...] = ()
+    edges: tuple[Edge, ...] = ()
+    loose: tuple[Edge, ...] = ()
+    texts: tuple[Text, ...] = ()
+    unparsed: tuple[int, ...] = ()
+    warnings: tuple[Problem, ...] = ()
+    types: tuple[SymbolType, ...] = field(default=(), repr=False)
+    ink: Ink | None = field(default=None, repr=False, hash=False)
+
+    def __post_init__(self) -> None:
+        symbols = self.symbols
+        if twice := [id for id, count in Counter(s.id for s in symbols).items() if count > 1]:
+            raise InputError(f"the id {twice[0]} is used twice")
+        nodes = {node.id for node in self.nodes}
+        for edges, allowed in ((self.edges, nodes), (self.loose, {*nodes, None})):
+            for edge in edges:
+                if edge.source not in allowed or edge.target not in allowed:
+                    raise InputError(f"the connector {edge.id} ends on a node that does not exist")
+        owners = {None, *nodes, *(edge.id for edge in self.edges + self.loose)}
+        if orphans := [text.id for text in self.texts if text.owner not in owners]:
+            raise InputError(f"the text {orphans[0]} belongs to a symbol that does not exist")
+        listed = Counter([*self.unparsed, *(i for symbol in symbols for i in symbol.strokes)])
+        if repeated := [i for i, count in listed.items() if count > 1]:
+            raise InputError(f"stroke {repeated[0]} is listed twice")
+        if self.ink is not None and (odd := listed.keys() ^ range(len(self.ink.strokes))):
+            cause = "is listed but is not in the ink" if min(odd) in listed else "is not listed"
+            raise InputError(f"stroke {min(odd)} {cause}")
+
+    @property
+    def symbols(self) -> tuple[Node | Edge | Text, ...]:
+        """Nodes, edges, loose connectors and texts."""
+        return (*self.nodes, *self.edges, *self.loose, *self.texts)
+
+    def type_of(self, symbol: Node | Edge) -> SymbolType:
+        """How the symbol is drawn: as its grammar declares, or else as a plain box or arrow."""
+        declared = next((kind for kind in self.types if kind.name == symbol.type), None)
+        return declared or SymbolType(symbol.type, NODE if isinstance(symbol, Node) else CONNECTOR)
+
+    def to_networkx(self) -> networkx.MultiDiGraph:
+        """Nodes by id and edges keyed by id, each with `type`, `text`, `score`, `box` and `strokes`."""
+        import networkx
+
+        def attributes(symbol: Node | Edge) -> dict[str, object]:
+            return {name: getattr(symbol, name) for name in ("type", "text", "score", "box", "strokes")}
+
+        graph = networkx.MultiDiGraph(grammar=self.grammar)
+        graph.add_nodes_from((node.id, attributes(node)) for node in self.nodes)
+        graph.add_edges_from((edge.source, edge.target, edge.id, attributes(edge)) for edge in self.edges)
+        return graph
+
+    def save(self, path: str | os.PathLike[str], format: str | None = None) -> None:
+        """Write the diagram atomically, in the named format or the one that the extension implies."""
+        from recognizer.exports import save
+
+        save(self, path, format)

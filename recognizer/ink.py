@@ -1,0 +1,122 @@
+"""What was drawn: strokes, and the facts that a user has fixed about them.
+
+Coordinates run x to the right and y down, in the input's own units.
+"""
+
+from __future__ import annotations
+
+import operator
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from recognizer.errors import InputError
+
+Array = NDArray[Any]
+Point = tuple[float, float]
+Box = tuple[float, float, float, float]
+"""x0, y0, x1, y1."""
+
+TEXT = "text"
+UNPARSED = "unparsed"
+LARGEST_COORDINATE = 1e100  # squares of distances must stay finite
+
+
+def box_around(strokes: Iterable[Array]) -> Box:
+    """The smallest box that holds one or more (n, 2) arrays of points."""
+    points = np.concatenate(list(strokes))
+    (x0, y0), (x1, y1) = points.min(axis=0).tolist(), points.max(axis=0).tolist()
+    return x0, y0, x1, y1
+
+
+@dataclass(frozen=True, init=False)
+class Pin:
+    """A fact that the analysis must respect: these strokes, and no others, are one symbol.
+
+    `type` also fixes what the symbol is: a type of the grammar, "text" or "unparsed". `source` and `target` fix a
+    connector's ends, each as the index of any stroke of the node there. `text` fixes the symbol's label.
+    """
+
+    strokes: tuple[int, ...]
+    type: str | None
+    source: int | None
+    target: int | None
+    text: str | None
+
+    def __init__(
+        self,
+        strokes: Iterable[int],
+        type: str | None = None,
+        *,
+        source: int | None = None,
+        target: int | None = None,
+        text: str | None = None,
+    ) -> None:
+        try:
+            indices = tuple(sorted({operator.index(i) for i in strokes}))
+            source, target = (None if end is None else operator.index(end) for end in (source, target))
+        except TypeError:
+            raise InputError("a pin names strokes by their indices, which are whole numbers") from None
+        if not indices:
+            raise InputError("a pin needs at least one stroke")
+        if not all(value is None or isinstance(value, str) for value in (type, text)):
+            raise InputError("a pin's type and text are strings")
+        vars(self).update(strokes=indices, type=type, source=source, target=target, text=text)
+
+
+@dataclass(frozen=True, init=False, eq=False)
+class Ink:
+    """Pen-down strokes in file order, each a read-only (n, 2) array of finite floats with n >= 1.
+
+    Any sequence of points serves as a stroke; values after x and y (time, pressure) are dropped. Pins name existing
+    strokes, and no stroke is in two of them.
+    """
+
+    strokes: tuple[Array, ...]
+    pins: tuple[Pin, ...]
+
+    def __init__(self, strokes: Iterable[Any] = (), pins: Iterable[Pin] = ()) -> None:
+        vars(self).update(strokes=tuple(_checked(s, i) for i, s in enumerate(strokes)), pins=tuple(pins))
+        pinned: set[int] = set()
+        for pin in self.pins:
+            for index in (*pin.strokes, pin.source, pin.target):
+                if index is not None and not 0 <= index < len(self.strokes):
+                    raise InputError(f"a pin names stroke {index}, but there are {len(self.strokes)} strokes")
+            if twice := pinned.intersection(pin.strokes):
+                raise InputError(f"stroke {min(twice)} is in two pins")
+            pinned.update(pin.strokes)
+
+    def __eq__(self, other: object) -> bool:
+        return (
+            isinstance(other, Ink)
+            and (len(self.strokes), self.pins) == (len(other.strokes), other.pins)
+            and all(map(np.array_equal, self.strokes, other.strokes))
+        )
+
+    def __repr__(self) -> str:
+        return f"<Ink: {len(self.strokes)} strokes, {len(self.pins)} pins>"
+
+    def box(self, indices: Iterable[int] | None = None) -> Box:
+        """The box around some strokes, or around all; zeros if there are none."""
+        chosen = self.strokes if indices is None else [self.strokes[i] for i in indices]
+        return box_around(chosen) if chosen else (0.0, 0.0, 0.0, 0.0)
+
+
+def _checked(stroke: Any, index: int) -> Array:
+    try:
+        points = np.asarray(stroke, dtype=float)
+    except (TypeError, ValueError, OverflowError):
+        raise InputError(f"stroke {index} is not a list of (x, y) points") from None
+    if points.size == 0:
+        raise InputError(f"stroke {index} has no points")
+    if points.ndim != 2 or points.shape[1] < 2:
+        raise InputError(f"stroke {index} is not a list of (x, y) points")
+    points = np.array(points[:, :2], order="C")
+    if not np.abs(points).max() <= LARGEST_COORDINATE:
+        cause = "too large" if np.isfinite(points).all() else "not a finite number (NaN or infinity)"
+        raise InputError(f"stroke {index} has a coordinate that is {cause}")
+    points.flags.writeable = False
+    return points

@@ -1,0 +1,17 @@
+from pathlib import Path
+
+import pytest
+from hypothesis import settings
+
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=50)
+settings.load_profile("seeded")
+
+PUBLIC_DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
+
+
+@pytest.fixture(scope="session")
+def public_data():
+    """The folder of public data sets beside the checkout; see datasets/README.md."""
+    if not PUBLIC_DATA.is_dir():
+        pytest.skip("needs the public data sets in ../shared/data")
+    return PUBLIC_DATA
