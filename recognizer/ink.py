@@ -67,19 +67,40 @@ class Pin:
         vars(self).update(strokes=indices, type=type, source=source, target=target, text=text)
 
 
+@dataclass(frozen=True)
+class TypedText:
+    """Text that came from a keyboard, and the box that it fills in the strokes' coordinates."""
+
+    text: str
+    box: Box
+
+    def __post_init__(self) -> None:
+        try:
+            x0, y0, x1, y1 = box = tuple(map(float, self.box))
+        except (TypeError, ValueError, OverflowError):
+            raise InputError("the box of a typed text is four numbers") from None
+        if not isinstance(self.text, str) or not all(abs(value) <= LARGEST_COORDINATE for value in box):
+            raise InputError("a typed text is a string with a box of finite numbers")
+        vars(self).update(box=(min(x0, x1), min(y0, y1), max(x0, x1), max(y0, y1)))
+
+
 @dataclass(frozen=True, init=False, eq=False)
 class Ink:
     """Pen-down strokes in file order, each a read-only (n, 2) array of finite floats with n >= 1.
 
     Any sequence of points serves as a stroke; values after x and y (time, pressure) are dropped. Pins name existing
-    strokes, and no stroke is in two of them.
+    strokes, and no stroke is in two of them. `typed` is the keyboard text on the same page.
     """
 
     strokes: tuple[Array, ...]
     pins: tuple[Pin, ...]
+    typed: tuple[TypedText, ...]
 
-    def __init__(self, strokes: Iterable[Any] = (), pins: Iterable[Pin] = ()) -> None:
-        vars(self).update(strokes=tuple(_checked(s, i) for i, s in enumerate(strokes)), pins=tuple(pins))
+    def __init__(
+        self, strokes: Iterable[Any] = (), pins: Iterable[Pin] = (), *, typed: Iterable[TypedText] = ()
+    ) -> None:
+        checked = tuple(_checked(s, i) for i, s in enumerate(strokes))
+        vars(self).update(strokes=checked, pins=tuple(pins), typed=tuple(typed))
         pinned: set[int] = set()
         for pin in self.pins:
             for index in (*pin.strokes, pin.source, pin.target):
@@ -92,7 +113,7 @@ class Ink:
     def __eq__(self, other: object) -> bool:
         return (
             isinstance(other, Ink)
-            and (len(self.strokes), self.pins) == (len(other.strokes), other.pins)
+            and (len(self.strokes), self.pins, self.typed) == (len(other.strokes), other.pins, other.typed)
             and all(map(np.array_equal, self.strokes, other.strokes))
         )
 
