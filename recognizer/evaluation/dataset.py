@@ -1,0 +1,96 @@
+"""Finding annotated drawings: in the flowchart database as it is distributed, or in a plain folder."""
+
+from __future__ import annotations
+
+import os
+from pathlib import Path, PurePosixPath
+
+from recognizer.errors import InputError
+
+LISTS = {"train": "listInkML_Train.txt", "test": "listInkML_Test.txt"}
+SPLITS = (*LISTS, "all")
+_EXTENSION = ".inkml"
+
+
+def list_drawings(folder: str | os.PathLike[str], split: str) -> list[Path]:
+    """The files of the split "train", "test" or "all", in the order of their list.
+
+    Lists and drawings may be anywhere under the folder; lists are also looked for in the folder above. Where there is
+    no list, every split is all the InkML files. "train" never holds a file that a test list names.
+    """
+    if split not in SPLITS:
+        raise InputError(f"a split is train, test or all, not {split!r}")
+    folder = Path(folder)
+    files = _files_under(folder)
+    drawings = [file for file in files if file.suffix.lower() == _EXTENSION]
+    lists = _find_lists(folder, files, drawings)
+    if split == "all" and lists:
+        chosen = [file for paths in lists.values() for path in paths for file in _listed(path, drawings)]
+    elif split in lists:
+        chosen = [file for path in lists[split] for file in _listed(path, drawings)]
+    else:
+        chosen = _without(drawings, [path for paths in lists.values() for path in paths])
+    if split == "train":
+        chosen = _without(chosen, lists.get("test", []))
+    if not chosen:
+        raise InputError(f"{folder}: no {_EXTENSION} files" + (f" in the {split} split" if drawings else ""))
+    return list(dict.fromkeys(chosen))
+
+
+def has_lists(folder: str | os.PathLike[str]) -> bool:
+    """Whether the folder is divided into splits."""
+    files = _files_under(Path(folder))
+    return bool(_find_lists(Path(folder), files, files))
+
+
+def _files_under(folder: Path) -> list[Path]:
+    if not os.path.isdir(folder):
+        raise InputError(f"{folder}: {'not a folder' if os.path.exists(folder) else 'no such folder'}")
+    files = []
+    for parent, folders, names in os.walk(folder):
+        folders[:] = [name for name in folders if not name.startswith(".")]
+        files += [Path(parent, name) for name in names if not name.startswith(".")]
+    return sorted(files)
+
+
+def _find_lists(folder: Path, files: list[Path], drawings: list[Path]) -> dict[str, list[Path]]:
+    """Lists by split. One in the folder above counts if it names a drawing here: this is the database's subfolder."""
+    lists = {split: [f for f in files if f.name.lower() == name.lower()] for split, name in LISTS.items()}
+    keys = {_key(file.name) for file in drawings}
+    for split, name in LISTS.items():
+        above = folder.resolve().parent / name
+        if not lists[split] and os.path.isfile(above) and keys.intersection(map(_key, _entries(above))):
+            lists[split] = [above]
+    return {split: paths for split, paths in lists.items() if paths}
+
+
+def _entries(path: Path) -> list[str]:
+    try:
+        data = path.read_bytes()
+    except OSError as error:
+        raise InputError(f"{path}: cannot read: {(error.strerror or str(error)).lower()}") from error
+    text = data.decode("utf-16" if data[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig", errors="replace")
+    return [line.strip().replace("\\", "/") for line in text.splitlines() if line.strip()]
+
+
+def _key(entry: str) -> str:
+    return PurePosixPath(entry).name.lower().removesuffix(_EXTENSION)
+
+
+def _listed(path: Path, drawings: list[Path]) -> list[Path]:
+    by_key: dict[str, list[Path]] = {}
+    for file in drawings:
+        by_key.setdefault(_key(file.name), []).append(file)
+    entries = _entries(path)
+    if missing := [entry for entry in entries if _key(entry) not in by_key]:
+        more = f" (and {len(missing) - 1} more)" if len(missing) > 1 else ""
+        raise InputError(f"{path}: lists {missing[0]}, which is missing{more}")
+    return [
+        min(by_key[_key(entry)], key=lambda file: (file != path.parent / entry, path.parent not in file.parents))
+        for entry in entries
+    ]
+
+
+def _without(files: list[Path], lists: list[Path]) -> list[Path]:
+    named = {_key(entry) for path in lists for entry in _entries(path)}
+    return [file for file in files if _key(file.name) not in named]

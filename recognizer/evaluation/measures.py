@@ -1,0 +1,237 @@
+"""The accuracy measures. `compare` judges one drawing; tallies add up to the figures for a set.
+
+`strokes` and `symbols` are the measures of Lemaitre, Mouchère, Camillerapp and Coüasnon, "Interest of syntactic
+knowledge for on-line flowchart recognition" (2013). docs/command-line.md defines them all.
+"""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field, fields
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from recognizer.diagram import Diagram, Edge, Node, Text
+from recognizer.ink import TEXT, UNPARSED
+
+if TYPE_CHECKING:
+    from recognizer.readers import Annotated
+
+Symbol = Node | Edge | Text
+
+MATCHING_OVERLAP = 0.5  # shared ink length over joint ink length, from which two symbols are the same one
+DOT_LENGTH = 1e-6  # input units added to every stroke's length, so that a symbol made of dots can match
+
+
+@dataclass(frozen=True)
+class Tally:
+    """Counts over any number of drawings. Add tallies with `+`.
+
+    `confusion` counts strokes by (true type, given type); `symbols` and `symbols_right` count true symbols by type.
+    Nodes, edges and graphs are counted only where the truth is sound.
+    """
+
+    drawings: int = 0
+    confusion: Counter[tuple[str, str]] = field(default_factory=Counter)
+    symbols: Counter[str] = field(default_factory=Counter)
+    symbols_right: Counter[str] = field(default_factory=Counter)
+    graphs: int = 0
+    graphs_right: int = 0
+    nodes: int = 0
+    nodes_given: int = 0
+    nodes_right: int = 0
+    edges: int = 0
+    edges_given: int = 0
+    edges_right: int = 0
+    owned_texts: int = 0
+    owners_right: int = 0
+    labels: int = 0
+    labels_right: int = 0
+    characters: int = 0
+    character_edits: int = 0
+
+    def __add__(self, other: Tally) -> Tally:
+        return Tally(**{f.name: getattr(self, f.name) + getattr(other, f.name) for f in fields(self)})
+
+    @property
+    def left_out(self) -> int:
+        """Drawings that the graph measures skip, because their truth contradicts their own ink."""
+        return self.drawings - self.graphs
+
+    def strokes_of(self, type: str) -> int:
+        """How many strokes truly have this type."""
+        return sum(count for (true, _), count in self.confusion.items() if true == type)
+
+    def figures(self) -> dict[str, float | None]:
+        """Each measure in percent, or None where there was nothing to measure."""
+        strokes_right = sum(count for (true, given), count in self.confusion.items() if true == given)
+        return {
+            "strokes": _percent(strokes_right, self.confusion.total()),
+            "symbols": _percent(self.symbols_right.total(), self.symbols.total()),
+            "nodes": _percent(2 * self.nodes_right, self.nodes + self.nodes_given),
+            "edges": _percent(2 * self.edges_right, self.edges + self.edges_given),
+            "graphs": _percent(self.graphs_right, self.graphs),
+            "owners": _percent(self.owners_right, self.owned_texts),
+            "labels": _percent(self.labels_right, self.labels),
+            "characters": _percent(self.characters - self.character_edits, self.characters),
+        }
+
+    def figures_of(self, type: str) -> dict[str, float | None]:
+        """`strokes` and `symbols` for one true type."""
+        return {
+            "strokes": _percent(self.confusion[type, type], self.strokes_of(type)),
+            "symbols": _percent(self.symbols_right[type], self.symbols[type]),
+        }
+
+
+@dataclass(frozen=True, kw_only=True)
+class Comparison:
+    """How one result differs from its truth. `missing_*` hold the truth's symbols, `extra_*` the result's.
+
+    `same` maps the ids of the result's symbols to the ids of the true ones that they match. `misowned_texts` are true
+    texts that were not given to their owner. Where the truth is not sound, `graph_right` is None and no node or edge
+    is listed.
+    """
+
+    tally: Tally
+    graph_right: bool | None
+    same: dict[str, str]
+    missing_symbols: tuple[Symbol, ...]
+    extra_symbols: tuple[Symbol, ...]
+    missing_nodes: tuple[Node, ...]
+    extra_nodes: tuple[Node, ...]
+    missing_edges: tuple[Edge, ...]
+    extra_edges: tuple[Edge, ...]
+    misowned_texts: tuple[Text, ...]
+
+
+def measure(pairs: Iterable[tuple[Annotated, Diagram]]) -> Tally:
+    """The tally of a set of (truth, result) pairs; `measure(pairs).figures()` gives the percentages."""
+    return sum((compare(truth, result).tally for truth, result in pairs), Tally())
+
+
+def compare(annotated: Annotated, result: Diagram) -> Comparison:
+    """Judge a result against the truth for the same strokes."""
+    truth, sound = annotated.diagram, annotated.sound
+    strokes = truth.ink.strokes if truth.ink else ()
+    lengths = [float(np.hypot(*np.diff(stroke, axis=0).T).sum()) + DOT_LENGTH for stroke in strokes]
+    wanted, given = ([s for s in diagram.symbols if s.strokes] for diagram in (truth, result))
+    same = _match(wanted, given, lengths)
+    partner = {same[s.id]: s for s in given if s.id in same}
+
+    given_types = {i: type_name(s) for s in given for i in s.strokes}
+    missing_symbols, extra_symbols = _not_among(wanted, given), _not_among(given, wanted)
+    symbols = Counter(map(type_name, wanted))
+
+    true_nodes, given_nodes = (truth.nodes, result.nodes) if sound else ((), ())
+    true_edges, given_edges = (truth.edges, result.edges) if sound else ((), ())
+    missing_nodes = tuple(node for node in true_nodes if node.id not in partner)
+    extra_nodes = tuple(node for node in given_nodes if node.id not in same)
+    missing_edges, extra_edges = _unpaired_edges(true_edges, given_edges, same)
+    graph_right = not (missing_nodes or extra_nodes or missing_edges or extra_edges) if sound else None
+
+    texts = [(text, partner.get(text.id)) for text in truth.texts if text.strokes]
+    owned = [(text, found) for text, found in texts if text.owner is not None]
+    misowned = tuple(
+        t for t, found in owned if not (isinstance(found, Text) and same.get(found.owner or "") == t.owner)
+    )
+    labels = [(_plain(text.text), _plain(found.text if found else None)) for text, found in texts if text.text]
+
+    tally = Tally(
+        drawings=1,
+        confusion=Counter((type_name(s), given_types.get(i, UNPARSED)) for s in wanted for i in s.strokes),
+        symbols=symbols,
+        symbols_right=symbols - Counter(map(type_name, missing_symbols)),
+        graphs=int(sound),
+        graphs_right=int(bool(graph_right)),
+        nodes=len(true_nodes),
+        nodes_given=len(given_nodes),
+        nodes_right=len(true_nodes) - len(missing_nodes),
+        edges=len(true_edges),
+        edges_given=len(given_edges),
+        edges_right=len(true_edges) - len(missing_edges),
+        owned_texts=len(owned),
+        owners_right=len(owned) - len(misowned),
+        labels=len(labels),
+        labels_right=sum(true == read for true, read in labels),
+        characters=sum(len(true) for true, _ in labels),
+        character_edits=sum(_edit_distance(true, read) for true, read in labels),
+    )
+    return Comparison(
+        tally=tally,
+        graph_right=graph_right,
+        same=same,
+        missing_symbols=missing_symbols,
+        extra_symbols=extra_symbols,
+        missing_nodes=missing_nodes,
+        extra_nodes=extra_nodes,
+        missing_edges=missing_edges,
+        extra_edges=extra_edges,
+        misowned_texts=misowned,
+    )
+
+
+def type_name(symbol: Symbol) -> str:
+    """A node's or connector's type, or "text"."""
+    return TEXT if isinstance(symbol, Text) else symbol.type
+
+
+def _percent(part: int, whole: int) -> float | None:
+    return 100 * part / whole if whole else None
+
+
+def _not_among(symbols: Sequence[Symbol], others: Sequence[Symbol]) -> tuple[Symbol, ...]:
+    exact = {(type_name(s), frozenset(s.strokes)) for s in others}
+    return tuple(s for s in symbols if (type_name(s), frozenset(s.strokes)) not in exact)
+
+
+def _match(wanted: Sequence[Symbol], given: Sequence[Symbol], lengths: Sequence[float]) -> dict[str, str]:
+    """Pair given ids with true ids of the same type, one to one, the largest overlap first."""
+    holder = {i: symbol for symbol in given for i in symbol.strokes}
+    candidates = []
+    for rank, true in enumerate(wanted):
+        own = set(true.strokes)
+        for found in {holder[i].id: holder[i] for i in own if i in holder}.values():
+            if isinstance(found, type(true)) and type_name(found) == type_name(true):
+                shared, joint = own.intersection(found.strokes), own.union(found.strokes)
+                overlap = sum(lengths[i] for i in shared) / sum(lengths[i] for i in joint)
+                candidates.append((overlap, rank, found.id))
+    same: dict[str, str] = {}
+    taken = set()
+    for overlap, rank, id in sorted(candidates, reverse=True):
+        if overlap >= MATCHING_OVERLAP and id not in same and rank not in taken:
+            same[id] = wanted[rank].id
+            taken.add(rank)
+    return same
+
+
+def _unpaired_edges(
+    wanted: Sequence[Edge], given: Sequence[Edge], same: dict[str, str]
+) -> tuple[tuple[Edge, ...], tuple[Edge, ...]]:
+    """The true edges and the given edges that are left when those with the same ends are paired off."""
+    waiting: dict[tuple[str | None, str | None], list[Edge]] = {}
+    for edge in wanted:
+        waiting.setdefault((edge.source, edge.target), []).append(edge)
+    extra = []
+    for edge in given:
+        if parallel := waiting.get((same.get(edge.source or ""), same.get(edge.target or ""))):
+            parallel.remove(next((true for true in parallel if true.id == same.get(edge.id)), parallel[0]))
+        else:
+            extra.append(edge)
+    return tuple(edge for edges in waiting.values() for edge in edges), tuple(extra)
+
+
+def _plain(text: str | None) -> str:
+    """Without case or spaces. The database spells Δ as "delta"."""
+    return "".join((text or "").replace("Δ", "delta").lower().split())
+
+
+def _edit_distance(a: str, b: str) -> int:
+    costs = list(range(len(b) + 1))
+    for letter in a:
+        diagonal, costs[0] = costs[0], costs[0] + 1
+        for j, other in enumerate(b, 1):
+            diagonal, costs[j] = costs[j], min(diagonal + (letter != other), costs[j] + 1, costs[j - 1] + 1)
+    return costs[-1]
