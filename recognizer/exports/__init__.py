@@ -1,0 +1,62 @@
+"""A `Diagram` to bytes. Each format is a line of `FORMATS` and a module that is loaded when the format is used."""
+
+from __future__ import annotations
+
+import importlib
+import os
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+from recognizer.errors import InputError
+from recognizer.files import write_atomically
+
+if TYPE_CHECKING:
+    from recognizer.diagram import Diagram
+
+
+@dataclass(frozen=True)
+class Format:
+    """`function(diagram) -> bytes` is in `recognizer.exports.<module>`. New files get the first extension."""
+
+    name: str
+    extensions: tuple[str, ...]
+    module: str
+    function: str = "render"
+    binary: bool = False
+
+
+FORMATS = (
+    Format("json", (".json",), "result"),
+    Format("inkml", (".inkml",), "inkml"),
+    Format("overlay-svg", (".overlay.svg",), "overlay", "render_svg"),
+    Format("overlay-png", (".overlay.png",), "overlay", "render_png", binary=True),
+)
+
+
+def format_named(name: str) -> Format:
+    """The format with this name, or with this extension, in any case."""
+    key = name.lower().removeprefix(".")
+    for format in FORMATS:
+        if key == format.name or f".{key}" in format.extensions:
+            return format
+    raise InputError(f"unknown format {name!r}; the formats are {', '.join(format.name for format in FORMATS)}")
+
+
+def format_of(path: str | os.PathLike[str]) -> Format:
+    """The format that a file's name implies. The longest extension wins."""
+    known = {extension: format for format in FORMATS for extension in format.extensions}
+    if fitting := [extension for extension in known if os.fspath(path).lower().endswith(extension)]:
+        return known[max(fitting, key=len)]
+    usual = ", ".join(format.extensions[0] for format in FORMATS)
+    raise InputError(f"{os.fspath(path)}: the name implies no format; end it with one of {usual}")
+
+
+def render(diagram: Diagram, format: str) -> bytes:
+    """The diagram as the content of a file in the named format."""
+    chosen = format_named(format)
+    return getattr(importlib.import_module(f"{__name__}.{chosen.module}"), chosen.function)(diagram)
+
+
+def save(diagram: Diagram, path: str | os.PathLike[str], format: str | None = None) -> None:
+    """Write the diagram atomically, in the named format or the one that the extension implies."""
+    write_atomically(path, render(diagram, format or format_of(path).name))

@@ -1,0 +1,53 @@
+"""A `Scene` as pixels. Pillow draws hard edges, so the scene is drawn enlarged and then reduced."""
+
+from __future__ import annotations
+
+import io
+import math
+
+from PIL import Image, ImageColor, ImageDraw
+
+from recognizer.exports.scene import BASELINE_DROP, WHITE, Fill, Label, Line, Scene, drawable, font
+
+SUPERSAMPLING = 4  # samples along a pixel's side; gives 17 levels at an edge
+MAX_SAMPLES = 36_000_000  # 144 MB; a larger picture gets fewer samples a pixel
+_ANCHORS = {"start": "ls", "middle": "ms", "end": "rs"}
+
+
+def to_png(scene: Scene, scale: float = 1.0) -> bytes:
+    """The scene as a PNG file, with `scale` pixels for each of the scene's."""
+    buffer = io.BytesIO()
+    to_image(scene, scale).save(buffer, "PNG")
+    return buffer.getvalue()
+
+
+def to_image(scene: Scene, scale: float = 1.0) -> Image.Image:
+    """The scene as an antialiased RGB image."""
+    width, height = (max(1, round(side * scale)) for side in (scene.width, scene.height))
+    samples = max(1, min(SUPERSAMPLING, math.isqrt(MAX_SAMPLES // (width * height))))
+    image = Image.new("RGB", (width * samples, height * samples), WHITE)
+    draw, zoom = ImageDraw.Draw(image, "RGBA"), scale * samples
+    for item in scene.items:
+        if isinstance(item, Line):
+            _line(draw, item, zoom)
+        elif isinstance(item, Fill):
+            colour = (*ImageColor.getrgb(item.colour), round(255 * item.opacity))
+            draw.polygon((item.points * zoom).ravel().tolist(), fill=colour)
+        else:
+            _label(draw, item, zoom)
+    return image.reduce(samples)
+
+
+def _line(draw: ImageDraw.ImageDraw, line: Line, zoom: float) -> None:
+    points, width = (line.points * zoom).round(), max(1, round(line.width * zoom))
+    if len(points) > 1:
+        draw.line(points.ravel().tolist(), fill=line.colour, width=width)
+    radius = (width - 1) / 2
+    for x, y in points.tolist():
+        draw.ellipse((x - radius, y - radius, x + radius, y + radius), fill=line.colour)
+
+
+def _label(draw: ImageDraw.ImageDraw, label: Label, zoom: float) -> None:
+    at = label.at[0] * zoom, (label.at[1] + BASELINE_DROP * label.size) * zoom
+    face = font(max(1.0, label.size * zoom))
+    draw.text(at, drawable(label.text), fill=label.colour, font=face, anchor=_ANCHORS[label.anchor])
