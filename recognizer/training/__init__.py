@@ -1,0 +1,1 @@
+"""Training of the learned scores, and the drawings that it learns from."""
