@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 import os
+from collections.abc import Iterable
 from pathlib import Path, PurePosixPath
 
 from recognizer.errors import InputError
+from recognizer.readers import Annotated, read_annotated
 
 LISTS = {"train": "listInkML_Train.txt", "test": "listInkML_Test.txt"}
 SPLITS = (*LISTS, "all")
@@ -41,6 +43,19 @@ def has_lists(folder: str | os.PathLike[str]) -> bool:
     """Whether the folder is divided into splits."""
     files = _files_under(Path(folder))
     return bool(_find_lists(Path(folder), files, files))
+
+
+def read_truth(path: Path) -> Annotated:
+    """An annotated drawing. Ink that has no annotations at all is refused."""
+    truth = read_annotated(path)
+    if truth.diagram.unparsed and not truth.diagram.symbols:
+        raise InputError(f"{path}: has no truth: no traceGroup gives a symbol's type")
+    return truth
+
+
+def writers(paths: Iterable[Path]) -> set[str]:
+    """The writers that these drawings name."""
+    return {writer for path in paths if (writer := read_annotated(path).writer)}
 
 
 def _files_under(folder: Path) -> list[Path]:

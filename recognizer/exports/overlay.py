@@ -7,11 +7,11 @@ from __future__ import annotations
 
 import textwrap
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from recognizer.diagram import Diagram, Edge, Node, Text
+from recognizer.diagram import Diagram, Edge, Node, Problem, Text
 from recognizer.exports.scene import WHITE, Fill, Item, Label, Line, Scene, arrow_head, rectangle, text_width
 from recognizer.exports.scene_svg import to_svg
 from recognizer.ink import TEXT, UNPARSED, Array, Box, box_around
@@ -47,11 +47,11 @@ def render_png(diagram: Diagram) -> bytes:
     return to_png(scene(diagram))
 
 
-def scene(diagram: Diagram) -> Scene:
-    """The overlay of a diagram. One that has no ink is drawn from its boxes."""
+def scene(diagram: Diagram, *, sentences: bool = True) -> Scene:
+    """The overlay of a diagram, drawn from its boxes if it has no ink. `sentences` spells the warnings out below."""
     page = _Page(diagram)
     items = [*_ink(diagram, page), *_marks(diagram, page), *_graph(diagram, page)]
-    legend, bottom = _legend(diagram, page)
+    legend, bottom = _legend(diagram, page, diagram.warnings if sentences else ())
     title = f"{diagram.grammar}: {len(diagram.nodes)} nodes, {len(diagram.edges)} edges"
     return Scene(page.width, bottom + ROW, (*items, *legend), title)
 
@@ -174,7 +174,7 @@ def _marks(diagram: Diagram, page: _Page) -> Iterator[Item]:
         yield from _tag(text, _tag_box(text, box[2], box[3], page), WARNING_COLOUR, WHITE)
 
 
-def _legend(diagram: Diagram, page: _Page) -> tuple[list[Item], int]:
+def _legend(diagram: Diagram, page: _Page, warnings: Sequence[Problem]) -> tuple[list[Item], int]:
     """The colours in use and the warnings' sentences, under the drawing; and the y of their last row."""
     colours = {TEXT if isinstance(s, Text) else s.type: _colour(diagram, s) for s in diagram.symbols}
     if diagram.unparsed:
@@ -190,9 +190,9 @@ def _legend(diagram: Diagram, page: _Page) -> tuple[list[Item], int]:
         items.append(Line(np.array([(x, y), (x + 0.7 * ROW, y)]), colour, 4))
         items.append(Label(_short(name), (x + 1.1 * ROW, y), FONT_SIZE, GRAPH_COLOUR, "start"))
         x += width
-    notes = [f"! {number}  {problem.message}" for number, problem in enumerate(diagram.warnings[:MOST_WARNINGS], 1)]
-    if len(diagram.warnings) > MOST_WARNINGS:
-        notes.append(f"and {len(diagram.warnings) - MOST_WARNINGS} more")
+    notes = [f"! {number}  {problem.message}" for number, problem in enumerate(warnings[:MOST_WARNINGS], 1)]
+    if len(warnings) > MOST_WARNINGS:
+        notes.append(f"and {len(warnings) - MOST_WARNINGS} more")
     columns = int((page.width - 2 * ROW) / text_width("n", FONT_SIZE))
     for note in notes:
         for line in textwrap.wrap(note, columns, subsequent_indent=" " * 6, max_lines=3):

@@ -1,0 +1,90 @@
+"""`inkgraph evaluate`."""
+
+from __future__ import annotations
+
+import contextlib
+import functools
+import json
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from penapp.cli import terminal
+from penapp.cli.options import Grammar, Jobs, Scores, check_recognizer
+from recognizer.errors import InputError
+from recognizer.files import write_atomically
+
+if TYPE_CHECKING:
+    from recognizer.evaluation.results import Evaluation
+
+
+def evaluate(
+    folder: Annotated[str, typer.Argument(metavar="DIR", help="The flowchart database, or annotated InkML files.")],
+    split: Annotated[
+        str, typer.Option("--split", metavar="train|test|all", help="Which list to use, if the folder has lists.")
+    ] = "test",
+    grammar: Grammar = "flowchart",
+    scores: Scores = "learned",
+    jobs: Jobs = None,
+    as_json: Annotated[bool, typer.Option("--json", help="Print the figures as JSON.")] = False,
+    report: Annotated[
+        str | None, typer.Option("--report", metavar="FILE.html", help="Also write pictures of each wrong drawing.")
+    ] = None,
+) -> int:
+    """Measure accuracy on annotated drawings."""
+    from penapp.cli import batch
+    from penapp.cli.outputs import Protected
+    from recognizer.evaluation import dataset
+    from recognizer.evaluation.report import render_report
+    from recognizer.evaluation.results import Evaluation
+    from recognizer.evaluation.verdict import judge
+
+    paths = dataset.list_drawings(folder, split)
+    if report is not None:
+        if not report.lower().endswith((".html", ".htm")):
+            raise InputError(f"{report}: the report is a web page, so its name must end with .html")
+        Protected([*paths, grammar, scores]).check(report)
+    check_recognizer(grammar, scores)
+
+    divided = dataset.has_lists(folder)
+    evaluation = Evaluation(folder, split if divided else "all", grammar, scores)
+    if divided and split != "train":
+        try:
+            evaluation.training_writers = dataset.writers(dataset.list_drawings(folder, "train"))
+        except InputError as error:
+            terminal.note(f"No figures for new writers: {error}")
+    job = functools.partial(judge, grammar=grammar, scores=scores, pictures=report is not None)
+    with terminal.progress() as advance, contextlib.closing(batch.run(job, paths, jobs)) as outcomes:
+        for done, (path, outcome) in enumerate(outcomes, 1):
+            if isinstance(outcome, batch.Failure):
+                terminal.complain(outcome.message)
+                evaluation.failed.append(str(path))
+            else:
+                evaluation.add(outcome)
+            advance("Evaluating", done, len(paths))
+
+    if evaluation.total.drawings:
+        try:
+            if as_json:
+                terminal.emit(json.dumps(evaluation.document(), indent=2) + "\n")
+            else:
+                _show(evaluation)
+        finally:  # a reader that stops early must not cost the report
+            if report is not None:
+                write_atomically(report, render_report(evaluation))
+                terminal.note(f"Wrote {report}")
+    return terminal.batch_exit_code(evaluation.total.drawings, len(evaluation.failed))
+
+
+def _show(evaluation: Evaluation) -> None:
+    from rich.table import Table
+    from rich.text import Text
+
+    terminal.show(Text(terminal.plain(evaluation.title()), "bold"))
+    for source in evaluation.tables():
+        table = Table(box=None, header_style="dim", pad_edge=False, padding=(0, 1), collapse_padding=True)
+        for column, heading in enumerate(source.headings):
+            table.add_column(terminal.plain(heading), justify="right" if column else "left", overflow="fold")
+        for row in source.rows:
+            table.add_row(*map(terminal.plain, row))
+        terminal.show("", Text(source.title, "bold"), table, *(Text(note, "dim") for note in source.notes))

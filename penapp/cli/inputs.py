@@ -1,0 +1,93 @@
+"""From the command line's files and folders to a list of drawings."""
+
+from __future__ import annotations
+
+import os
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from penapp.cli import terminal
+from recognizer.errors import InputError
+from recognizer.readers import read_pages
+from recognizer.readers.source import name_of, opened
+
+STANDARD_STREAM = "-"
+# In a folder, a file with one of these names is meant as a drawing, so it is a failure if it cannot be read.
+_INK_EXTENSIONS = (".inkml", ".xopp", ".excalidraw")
+_NOT_DRAWINGS = (".", "~$")  # hidden files, and Office's lock files
+_RESULT_OPENING = re.compile(rb'\s*\{\s*"format":\s*"inkgraph/')
+
+
+@dataclass(frozen=True)
+class Input:
+    """A path, or the bytes of standard input. `stem` is its result's place under an output folder, less extension."""
+
+    name: str
+    source: str | bytes
+    stem: str
+
+    def __str__(self) -> str:
+        return self.name
+
+
+def collect(arguments: Sequence[str], out_dir: str | None) -> list[Input]:
+    """Files as given, and the drawings under each folder in order of name. A file given twice is read once."""
+    inputs: dict[str, Input] = {}
+    for argument in dict.fromkeys(arguments):
+        if argument == STANDARD_STREAM:
+            with opened(argument) as data:
+                inputs[argument] = Input(name_of(argument), data, "stdin")
+        elif os.path.isdir(argument):
+            for found in _drawings_under(argument, out_dir):
+                inputs.setdefault(os.path.abspath(found.name), found)
+        else:
+            inputs.setdefault(os.path.abspath(argument), Input(argument, argument, Path(argument).stem))
+    if not inputs:
+        raise InputError(f"{arguments[0]}: the folder holds no drawings")
+    return list(inputs.values())
+
+
+def _drawings_under(folder: str, out_dir: str | None) -> Iterator[Input]:
+    def refuse(error: OSError) -> None:
+        unlisted.append(error.filename)
+
+    results = out_dir and os.path.realpath(out_dir)
+    skipped: list[str] = []
+    unlisted: list[str] = []
+    for parent, folders, names in os.walk(folder, onerror=refuse):
+        visible = (name for name in folders if not name.startswith(_NOT_DRAWINGS))
+        folders[:] = sorted(name for name in visible if os.path.realpath(os.path.join(parent, name)) != results)
+        for path in (os.path.join(parent, name) for name in sorted(names) if not name.startswith(_NOT_DRAWINGS)):
+            if path.lower().endswith(_INK_EXTENSIONS):
+                yield _under(folder, path)
+            elif not _is_result(path):
+                if _holds_ink(path):
+                    yield _under(folder, path)
+                else:
+                    skipped.append(path)
+    for path in unlisted:
+        terminal.note(f"{path}: skipped, because the folder cannot be read")
+    if skipped:
+        more = f" and {terminal.counted(len(skipped) - 1, 'other file')}" if len(skipped) > 1 else ""
+        terminal.note(f"Skipped {skipped[0]}{more}: not readable as ink")
+
+
+def _under(folder: str, path: str) -> Input:
+    return Input(path, path, os.path.splitext(os.path.relpath(path, folder))[0])
+
+
+def _is_result(path: str) -> bool:
+    """Whether an earlier run wrote the file."""
+    if path.lower().endswith(".json") and os.path.isfile(path) and os.access(path, os.R_OK):
+        with open(path, "rb") as file:
+            return bool(_RESULT_OPENING.match(file.read(64)))
+    return path.lower().endswith((".overlay.svg", ".overlay.png"))
+
+
+def _holds_ink(path: str) -> bool:
+    try:
+        return os.path.isfile(path) and any(ink.strokes for ink in read_pages(path))
+    except InputError:
+        return False

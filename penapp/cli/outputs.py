@@ -1,0 +1,103 @@
+"""Where results go. No result overwrites an input, or another result of the same run."""
+
+from __future__ import annotations
+
+import contextlib
+import itertools
+import os
+import stat
+import sys
+import unicodedata
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+
+from penapp.cli import terminal
+from penapp.cli.inputs import STANDARD_STREAM, Input
+from recognizer.errors import InputError, OutputError
+from recognizer.exports import Format, format_named, format_of
+
+
+def choose_format(name: str | None, output: str | None) -> Format:
+    """The named format, or else that of the output's extension, or else JSON."""
+    if name is not None:
+        return format_named(name)
+    return format_named("json") if output in (None, STANDARD_STREAM) else format_of(str(output))
+
+
+def check_printable(format: Format) -> None:
+    if format.binary and sys.stdout and sys.stdout.isatty():
+        raise InputError(f"{format.name} is not text; write it with -o FILE, or redirect it")
+
+
+def check_folder(folder: str | Path, name: str | Path) -> None:
+    """Raise unless files can be made in the folder, which need not exist yet."""
+    path = Path(os.path.abspath(folder))
+    existing = next(place for place in (path, *path.parents) if os.path.exists(place))
+    if not existing.is_dir():
+        raise OutputError(f"{name}: cannot write: {existing.name} is a file, not a folder")
+    if not os.access(existing, os.W_OK | os.X_OK):
+        raise OutputError(f"{name}: cannot write: permission denied")
+
+
+class Protected:
+    """The files that a command reads, known by identity so that links and other spellings are caught."""
+
+    def __init__(self, paths: Iterable[str | Path]) -> None:
+        self._files = {_identity(0 if path == STANDARD_STREAM else path) for path in paths} - {None}
+
+    def check(self, output: str | Path) -> None:
+        """Raise if writing there would fail or would destroy an input."""
+        if _identity(output) in self._files:
+            raise OutputError(f"{output}: is also an input, and would be overwritten; choose another name")
+        if os.path.isdir(output or ".") or str(output).endswith(("/", os.sep)):
+            raise OutputError(f"{output}: is a folder, not a file")
+        if not os.path.exists(output):
+            check_folder(os.path.dirname(output), output)
+
+
+def _identity(file: str | Path | int) -> tuple[int, int] | str | None:
+    with contextlib.suppress(OSError):
+        status = os.stat(file)
+        if stat.S_ISREG(status.st_mode):
+            return (status.st_dev, status.st_ino) if status.st_ino else os.path.realpath(str(file))
+    return None
+
+
+class OutputFolder:
+    """Names results `<stem>`, or `<stem>-p<page>`, and adds `-2`, `-3` to a name that another input has."""
+
+    def __init__(self, folder: str, format: Format, inputs: Sequence[Input], protected: Protected) -> None:
+        check_folder(folder, folder)
+        self._folder, self._extension = folder, format.extensions[0]
+        self._owners: dict[str, Input] = {}
+        for input in inputs:
+            self._owners.setdefault(_folded(input.stem), input)
+            protected.check(self._path(input.stem))
+
+    def path(self, input: Input, page: int | None) -> str:
+        wanted = paged(input.stem, page)
+        for stem in itertools.chain([wanted], (f"{wanted}-{number}" for number in itertools.count(2))):
+            if self._owners.setdefault(_folded(stem), input) is input:
+                break
+        if stem != wanted:
+            terminal.note(f"{input}: saved as {self._path(stem)}, because another input has the same name")
+        return self._path(stem)
+
+    def _path(self, stem: str) -> str:
+        return os.path.join(self._folder, stem + self._extension)
+
+
+def paged(stem: str, page: int | None) -> str:
+    return stem if page is None else f"{stem}-p{page}"
+
+
+def paged_path(path: str, format: Format, page: int | None) -> str:
+    """`out.json` for a single page, `out-p2.json` for the second of several."""
+    extension = next((e for e in format.extensions if path.lower().endswith(e)), os.path.splitext(path)[1])
+    cut = len(path) - len(extension)
+    return paged(path[:cut], page) + path[cut:]
+
+
+def _folded(stem: str) -> str:
+    """Some file systems tell neither case nor Unicode forms apart."""
+    return unicodedata.normalize("NFC", stem).casefold()

@@ -1,0 +1,151 @@
+"""Recognising a list of files. Workers read, recognise and render; only this process names and writes results."""
+
+from __future__ import annotations
+
+import contextlib
+import functools
+import itertools
+import sys
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+
+from penapp.cli import batch, outputs, summary, terminal
+from penapp.cli.inputs import STANDARD_STREAM, Input, collect
+from penapp.cli.options import check_recognizer
+from recognizer import api, exports
+from recognizer.diagram import Diagram
+from recognizer.errors import InputError, OutputError
+from recognizer.exports import Format
+from recognizer.exports.result import render_line
+from recognizer.files import write_atomically
+from recognizer.ink import Ink
+from recognizer.readers import read_ink, read_pages
+
+
+@dataclass(frozen=True)
+class Page:
+    """One result: the diagram without its ink, and the bytes asked for. `number` is None for a file's only result."""
+
+    name: str
+    number: int | None
+    diagram: Diagram
+    data: bytes
+
+
+Deliver = Callable[[Input, Page], None]
+
+
+def run(
+    arguments: Sequence[str],
+    *,
+    output: str | None,
+    out_dir: str | None,
+    format: str | None,
+    grammar: str,
+    scores: str,
+    page: int | None,
+    jobs: int | None,
+) -> int:
+    """Recognise and deliver every drawing, and return the exit code."""
+    chosen = None if output is out_dir is format is None else outputs.choose_format(format, output)
+    output = None if output == STANDARD_STREAM else output
+    printing = output is out_dir is None
+    inputs = collect(arguments, out_dir)
+    several = len(inputs) > 1
+    protected = outputs.Protected([*arguments, *(input.name for input in inputs), grammar, scores])
+    deliver = _destination(inputs, output, out_dir, chosen, protected)
+    check_recognizer(grammar, scores)
+
+    job = functools.partial(
+        _recognize, grammar=grammar, scores=scores, page=page, format=chosen, printing=printing, several=several
+    )
+    done = failed = warned = 0
+    with (
+        terminal.progress(several and not (printing and sys.stdout.isatty())) as advance,
+        contextlib.closing(batch.run(job, inputs, jobs)) as outcomes,
+    ):
+        advance("Recognising", 0, len(inputs))
+        for input, outcome in outcomes:
+            if not isinstance(outcome, batch.Failure):
+                try:
+                    for result in outcome:
+                        deliver(input, result)
+                        if printing or not several:
+                            summary.note_warnings(result.name, result.diagram.warnings)
+                    done += 1
+                    warned += any(result.diagram.warnings for result in outcome)
+                except OutputError as error:
+                    if printing:
+                        raise
+                    outcome = batch.Failure(str(error))
+            if isinstance(outcome, batch.Failure):
+                terminal.complain(outcome.message)
+                failed += 1
+            advance("Recognising", done + failed, len(inputs))
+    if several and (failed or not printing):
+        where = f" into {out_dir}" if out_dir else ""
+        remarks = "".join(f"; {n:,} {what}" for n, what in ((warned, "with warnings"), (failed, "failed")) if n)
+        terminal.note(f"Recognised {done:,} of {len(inputs):,} files{where}{remarks}")
+    return terminal.batch_exit_code(done, failed)
+
+
+def _recognize(
+    input: Input, *, grammar: str, scores: str, page: int | None, format: Format | None, printing: bool, several: bool
+) -> list[Page]:
+    name, inks = input.name, _inks(input, page)
+    as_lines = printing and (several or len(inks) > 1)
+    if as_lines and format and format.name != "json":
+        raise InputError(f"{name}: has {len(inks)} pages; choose one with --page, or use -o or --out-dir")
+    pages = []
+    for number, ink in inks.items():
+        diagram = api.recognize(ink, grammar=grammar, scores=scores)
+        data = b""
+        if format:
+            data = render_line(diagram, file=name, page=number) if as_lines else exports.render(diagram, format.name)
+        title, place = (f"{name}, page {number}", number) if len(inks) > 1 else (name, None)
+        pages.append(Page(title, place, replace(diagram, ink=None), data))
+    return pages
+
+
+def _inks(input: Input, page: int | None) -> dict[int, Ink]:
+    """By page number: the page asked for, or else those that have ink, or else the first."""
+    if page is not None:
+        return {page: read_ink(input.source, page=page, name=input.name)}
+    pages = read_pages(input.source, name=input.name)
+    return {number: ink for number, ink in enumerate(pages, 1) if ink.strokes} or {1: pages[0]}
+
+
+def _destination(
+    inputs: Sequence[Input],
+    output: str | None,
+    out_dir: str | None,
+    format: Format | None,
+    protected: outputs.Protected,
+) -> Deliver:
+    """How results reach the user. Whatever can be known to fail is refused here, before any work."""
+
+    shown = itertools.count()
+
+    def write(path: str, page: Page) -> None:
+        protected.check(path)
+        write_atomically(path, page.data)
+        if len(inputs) == 1:
+            terminal.note(f"Wrote {path}: {summary.headline(page.diagram)}")
+
+    def summarise(input: Input, page: Page) -> None:
+        if next(shown):
+            terminal.emit("\n")
+        summary.show_summary(page.name, page.diagram)
+
+    if format is None:
+        return summarise
+    if out_dir is not None:
+        folder = outputs.OutputFolder(out_dir, format, inputs, protected)
+        return lambda input, page: write(folder.path(input, page.number), page)
+    if len(inputs) > 1 and (output is not None or format.name != "json"):
+        raise InputError(f"{len(inputs)} drawings do not fit in one {format.name} file; use --out-dir DIR")
+    if output is not None:
+        protected.check(output)
+        return lambda input, page: write(outputs.paged_path(output, format, page.number), page)
+    outputs.check_printable(format)
+    return lambda input, page: terminal.emit(page.data)

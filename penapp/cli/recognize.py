@@ -1,0 +1,50 @@
+"""`inkgraph recognize`: its options. `recognition` does the work."""
+
+from __future__ import annotations
+
+from typing import Annotated
+
+import typer
+
+from penapp.cli.options import FormatName, Grammar, Jobs, Output, Scores
+from recognizer.errors import InputError
+from recognizer.files import bundled
+
+SAMPLE = "datasets/samples/euclid.inkml"
+
+
+def recognize(
+    files: Annotated[
+        list[str] | None, typer.Argument(metavar="FILE", help="Drawings or folders; - is standard input.")
+    ] = None,
+    output: Output = None,
+    out_dir: Annotated[
+        str | None, typer.Option("--out-dir", metavar="DIR", help="Write <stem>.json, or --format, for each drawing.")
+    ] = None,
+    format: FormatName = None,
+    grammar: Grammar = "flowchart",
+    scores: Scores = "learned",
+    page: Annotated[
+        int | None, typer.Option("--page", metavar="N", min=1, help="Read only this page, counted from 1.")
+    ] = None,
+    jobs: Jobs = None,
+    no_text: Annotated[
+        bool, typer.Option("--no-text", help="Leave handwritten labels unread (none are read yet).")
+    ] = False,
+    sample: Annotated[bool, typer.Option("--sample", help="Recognise the bundled sample drawing.")] = False,
+) -> int:
+    """Read drawings as labelled graphs.
+
+    With no -o, --out-dir or --format, it prints a summary.
+    """
+    arguments = [*(files or ()), *([str(bundled(SAMPLE))] if sample else ())]
+    if not arguments:
+        raise InputError("name a drawing to recognise, or try --sample")
+    if output is not None and out_dir is not None:
+        raise InputError("use either -o or --out-dir, not both")
+
+    from penapp.cli import recognition
+
+    return recognition.run(
+        arguments, output=output, out_dir=out_dir, format=format, grammar=grammar, scores=scores, page=page, jobs=jobs
+    )

@@ -1,0 +1,72 @@
+from dataclasses import replace
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from recognizer import Diagram, Edge, Ink, Node, Text
+from recognizer.evaluation.measures import Tally, compare, measure
+from recognizer.readers import Annotated
+
+BOX = (0, 0, 1, 1)
+INK = Ink([[(0, i), (length, i)] for i, length in enumerate([90, 10, 100, 30, 5, 5])])
+
+
+def diagram(first=(0, 1), second="data", ends=(("a", "b"),), owner="a", text="Δ = N"):
+    arrows = [
+        Edge(id=f"e{i}", type="arrow", source=source, target=target, box=BOX, strokes=() if i else (3,))
+        for i, (source, target) in enumerate(ends)
+    ]
+    return Diagram(
+        grammar="flowchart",
+        nodes=(Node(id="a", type="process", box=BOX, strokes=first), Node(id="b", type=second, box=BOX, strokes=(2,))),
+        edges=tuple(arrows),
+        texts=(Text(id="t", owner=owner, box=BOX, strokes=(4, 5), text=text),),
+        unparsed=tuple({0, 1} - set(first)),
+        ink=INK,
+    )
+
+
+TRUTH = Annotated(diagram(), True, None)
+
+
+def test_the_truth_is_right_by_every_measure():
+    assert set(measure([(TRUTH, diagram(text="delta=n"))]).figures().values()) == {100}
+
+
+def test_a_short_lost_stroke_costs_the_symbol_but_not_the_graph():
+    found = compare(TRUTH, diagram(first=(0,)))
+    assert found.graph_right
+    assert (found.tally.figures()["symbols"], found.tally.confusion["process", "unparsed"]) == (75, 1)
+    assert [s.strokes for s in found.missing_symbols + found.extra_symbols] == [(0, 1), (0,)]
+
+
+@pytest.mark.parametrize("change", [{"first": (1,)}, {"second": "process"}])
+def test_a_node_needs_its_type_and_half_its_ink_and_its_edges_fall_with_it(change):
+    figures = compare(TRUTH, diagram(**change)).tally.figures()
+    assert (figures["nodes"], figures["edges"], figures["graphs"]) == (50, 0, 0)
+
+
+def test_edges_are_directed_and_a_doubled_one_is_extra():
+    assert compare(TRUTH, diagram(ends=[("b", "a")])).missing_edges == TRUTH.diagram.edges
+    doubled = compare(TRUTH, diagram(ends=[("a", "b")] * 2))
+    assert (doubled.graph_right, [edge.id for edge in doubled.extra_edges]) == (False, ["e1"])
+
+
+def test_owners_and_characters_are_counted():
+    figures = compare(TRUTH, diagram(owner="b", text="dlta=m")).tally.figures()
+    assert (figures["owners"], figures["labels"], figures["characters"]) == (0, 0, pytest.approx(100 * 5 / 7))
+
+
+def test_unsound_truth_counts_for_symbols_only():
+    tally = measure([(replace(TRUTH, sound=False), diagram(second="process"))])
+    assert (tally.left_out, tally.figures()["graphs"], tally.figures()["symbols"]) == (1, None, 75)
+
+
+@given(st.lists(st.tuples(st.sampled_from("ab"), st.sampled_from("ab")), min_size=1), st.integers(1, 3))
+def test_the_listed_differences_add_up_to_the_totals(ends, copies):
+    found = compare(TRUTH, diagram(ends=ends))
+    total = sum([found.tally] * copies, Tally())
+    assert total.edges_given - total.edges_right == copies * len(found.extra_edges)
+    assert total.edges - total.edges_right == copies * len(found.missing_edges)
+    assert found.graph_right == (ends == [("a", "b")])
