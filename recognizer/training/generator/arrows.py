@@ -34,7 +34,8 @@ def trace(hand: Hand, course: Line, head: str, chain: bool) -> tuple[list[Line],
             leg = np.concatenate(([leg[0] + hand.slip(2.2)], leg[1:]))
         if style.rounding and len(leg) > 2:
             leg = rounded(leg, style.rounding * hand.rng.uniform(4, 14), corners(leg))
-        shaft, marks = hand.draw(leg), []
+        shaft = hand.draw(leg)
+        marks: list[Line] = []
         if chain or number == len(legs) - 1:
             shaft, marks = _headed(hand, shaft, head)
         shafts.append(shaft[::-1] if backwards else shaft)

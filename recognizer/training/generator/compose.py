@@ -67,7 +67,7 @@ class _Page:
         self.manner = pick(
             rng, {"square": 8 if free else 64, "direct": 60 if free else 20, "curved": 25 if free else 16}
         )
-        self.fault = pick(rng, _FAULTS) if self.hand.chance(0.15) else None
+        self.fault = pick(rng, _FAULTS) if self.hand.chance(0.13) else None
         self.wordy = rng.choices((0, 0.6, 1), (30 if self.style.mouse else 12, 8, 80))[0]  # chance of a node's text
         self.case = pick(rng, {"lower": 45, "title": 35, "upper": 20})
         self.wrap = rng.choice((7, 10, 14, 22))
@@ -170,6 +170,8 @@ class _Page:
         """An arrow goes without a head only where a reader can still tell its direction."""
         head = pick(self.rng, HEADS) if self.hand.chance(self.style.whim * 0.6) else self.style.head
         if merges:
+            if self.style.head == "none":  # among headless lines, a headless merge could as well be a fork
+                return "open"
             return "none" if self.hand.chance(0.4) else head
         way = complex(course[-1] - course[0])
         onwards = self.layout in ("down", "right", "tree") and min(way.real, way.imag) > -0.3 * abs(way)

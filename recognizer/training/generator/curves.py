@@ -57,7 +57,7 @@ def place_at(line: Line, distance: float) -> tuple[complex, complex]:
 def between(line: Line, start: float, end: float) -> Line:
     """The part between two distances along a line. Beyond either end the line carries straight on."""
     along = distances(line)
-    first, last = np.interp((start, end), along, line).tolist()
+    first, last = map(complex, np.interp((start, end), along, line))
     if start < 0:
         first += start * unit(line[1] - line[0])
     if end > along[-1]:
@@ -72,7 +72,7 @@ def corners(line: Line) -> list[int]:
         return []
     steps = line[1:] - line[:-1]
     turns = steps[1:] * steps[:-1].conj()
-    return ((turns.real < np.abs(turns) * np.cos(CORNER_TURN)).nonzero()[0] + 1).tolist()
+    return ((np.abs(np.arctan2(turns.imag, turns.real)) > CORNER_TURN).nonzero()[0] + 1).tolist()
 
 
 def rounded(line: Line | Sequence[complex], radius: float, only: Sequence[int] | None = None) -> Line:

@@ -11,25 +11,17 @@ import numpy as np
 import shapely
 
 from recognizer.training.generator import curves
-from recognizer.training.generator.curves import Line, dot, unit
+from recognizer.training.generator.curves import Line, dot
 from recognizer.training.generator.sketch import Sketch
+from recognizer.training.generator.square import CLEARANCE, SHORTEST_LEG, Port, square_ways
 
 _SIDES = (1, 1j, -1, -1j)
-_CLEARANCE = 13.0  # pixels between a course and a shape that it passes
 _OWN_CLEARANCE = 5.0  # pixels between a course and its own shapes, away from its ends
 _LANE = 9.0  # pixels between two courses
 _END_ZONE = 17.0  # pixels round an arrow's end in which a crossing would read as a junction
-_SHORTEST_LEG = 16.0  # pixels
-_BEND_COST = 45.0  # pixels of detour that people accept to save a bend
+_SHORT_HOP = 65.0  # pixels; nobody bends an arrow to cover less
+_JUNCTION_START = 22.0  # pixels along an arrow before which a junction would seem to be on its source
 _MOST_TRIES = 36
-
-
-class Port(NamedTuple):
-    """A place where an arrow may start or end, the direction away from it, and the node or arrow that it is on."""
-
-    point: complex
-    out: complex
-    on: str
 
 
 class Route(NamedTuple):
@@ -48,18 +40,25 @@ class Router:
         shapely.prepare(areas)
         self._areas = areas
         self._sides: dict[str, list[Port]] = {}
+        self._joined: set[str] = set()
+        self._forked: set[str] = set()
+        self._boxes = [(s.centre.real, s.centre.imag, s.size.real, s.size.imag) for s in sketch.shapes.values()]
         self._tolerates_crossings = self.rng.random() < 0.4
 
     def route(self, source: str, target: str, manner: str, merge: bool = False, fork: bool = False) -> Route | None:
         """A "square", "direct" or "curved" course, which may end on an arrow to the target or start on one."""
-        crossed = None
+        chosen = None
         for route in itertools.islice(self._candidates(source, target, manner, merge, fork), 3 * _MOST_TRIES):
             crossings = self.crossings(route.course, route.source, route.target)
             if crossings == 0 or (crossings == 1 and self._tolerates_crossings):
-                return route
-            if crossings is not None and crossed is None:
-                crossed = route
-        return crossed
+                chosen = route
+                break
+            if crossings is not None and chosen is None:
+                chosen = route
+        if chosen:
+            self._forked.add(chosen.source)
+            self._joined.add(chosen.target)
+        return chosen
 
     def loose(self, node: str) -> Line | None:
         """A course from a shape to an empty part of the page."""
@@ -79,10 +78,10 @@ class Router:
         """How many arrows a course crosses; None if it would be hard to read."""
         line = curves.geometry(course)
         own = [self._index[end] for end in (source, target) if end in self._index]
-        near = shapely.dwithin(self._areas, line, _CLEARANCE)
+        near = shapely.dwithin(self._areas, line, CLEARANCE)
         near[own] = False
         length = line.length
-        if near.any() or length < _SHORTEST_LEG:
+        if near.any() or length < SHORTEST_LEG:
             return None
         trim = min(14, 0.45 * length)
         body = curves.geometry(curves.between(course, trim, length - trim))
@@ -125,12 +124,19 @@ class Router:
             return [port for id in ids for port in self._junctions(id)]
 
         into = [id for id, arrow in arrows.items() if arrow.target == target and arrow.source not in (source, target)]
+        if manner == "square":
+            yield from self._straight(source, target, manner)
+        # An arrow that is both joined and forked from would lead the one that joins it to two targets.
+        into = [id for id in into if id not in self._forked]
         if fork:
             out_of = [id for id, arrow in arrows.items() if arrow.source == source and arrow.target != source]
-            yield from self._bent(junctions(out_of), self._free_ports(target), curved, 8)
+            out_of = [id for id in out_of if id not in self._joined]
+            forks = self._bent(junctions(out_of), self._free_ports(target), False, 4)
+            yield from (route for route in forks if len(route.course) <= 3)
         if merge:
             yield from self._bent(self._free_ports(source), junctions(into), curved, 12)
-        yield from self._straight(source, target, manner)
+        if manner != "square":
+            yield from self._straight(source, target, manner)
         yield from self._bent(self._free_ports(source), self._free_ports(target), curved, _MOST_TRIES)
         if not merge:
             yield from self._bent(self._free_ports(source), junctions(into), curved, 12)
@@ -167,10 +173,12 @@ class Router:
     def _junctions(self, id: str) -> list[Port]:
         """Both sides of a place on an arrow, clear of its head."""
         arrow = self.sketch.arrows[id]
-        length, head = arrow.line.length, self.sketch.hand.style.head_size + 10
-        if length < head + _CLEARANCE + 4:
+        length, head = arrow.line.length, self.sketch.hand.style.head_size + 7
+        if length < head + _JUNCTION_START:
             return []
-        point, direction = curves.place_at(arrow.course, self.rng.uniform(_CLEARANCE + 4, length - head))
+        point, direction = curves.place_at(
+            arrow.course, self.rng.triangular(_JUNCTION_START, length - head, length - head)
+        )
         axis = max(_SIDES, key=lambda side: dot(side, direction))
         return [Port(point, axis * turn, id) for turn in (1j, -1j)]
 
@@ -186,7 +194,8 @@ class Router:
         if b.type != "decision" and abs(aside) < 0.3 * _breadth(b.size, end.out):
             way = end.out * cmath.exp(1j * self.sketch.hand.slip(0.04).real)
             pairs.append((start.point, curves.exit_point(b.ring, b.centre + aside * start.out * 1j, way)))
-        if slope < (0.3 if manner == "square" else 1.0) and (manner == "square" or rng.random() < 0.6):
+        steepest = 1.0 if manner != "square" or abs(end.point - start.point) < _SHORT_HOP else 0.3
+        if slope < steepest and (manner == "square" or rng.random() < 0.6):
             pairs.append((start.point, end.point))
         if manner != "square":
             for _ in range(3):
@@ -204,35 +213,10 @@ class Router:
 
     def _bent(self, starts: list[Port], ends: list[Port], curved: bool, most: int) -> Iterator[Route]:
         """Courses along the axes, the cheapest first, with their corners swept away if `curved`."""
-        rng = self.rng
-        margin, share = rng.uniform(22, 48), rng.uniform(0.35, 0.65)
-        shapes = self.sketch.shapes.values()
-        found = []
-        for start, end in itertools.product(starts, ends):
-            p, q = start.point + start.out * margin, end.point + end.out * margin
-            ways = [[complex(p.real, q.imag)], [complex(q.real, p.imag)]]
-            if start.out == -end.out:
-                middle = start.out * dot(end.point - start.point, start.out) * share
-                if dot(middle, start.out) > 0:
-                    _offer(found, start, end, [start.point + middle, end.point - middle * (1 - share) / share])
-            low, high = sorted((p.imag, q.imag))
-            beside = [x for x in shapes if low - x.size.imag / 2 < x.centre.imag < high + x.size.imag / 2]
-            for x in _passages([(s.centre.real, s.size.real) for s in beside], p.real, q.real, margin):
-                ways.append([complex(x, p.imag), complex(x, q.imag)])
-            low, high = sorted((p.real, q.real))
-            beside = [x for x in shapes if low - x.size.real / 2 < x.centre.real < high + x.size.real / 2]
-            for y in _passages([(s.centre.imag, s.size.imag) for s in beside], p.imag, q.imag, margin):
-                ways.append([complex(p.real, y), complex(q.real, y)])
-            for way in ways:
-                _offer(found, start, end, [p, *way, q])
-        walls = [
-            (s.centre.real, s.centre.imag, s.size.real * 0.4, s.size.imag * 0.4)
-            for s in shapes  # the cores of the shapes: a quick test before the exact one
-        ]
-        clear = (x for x in sorted(found, key=lambda x: x[0]) if not _blocked(x[1], walls))
-        for _, points, source, target in itertools.islice(clear, most):
-            course = curves.rounded(points, rng.choice((40, 90, 300))) if curved else np.array(points)
-            yield Route(course, source, target)
+        margin, share = self.rng.uniform(22, 48), self.rng.uniform(0.35, 0.65)
+        for points, start, end in itertools.islice(square_ways(starts, ends, self._boxes, margin, share), most):
+            course = curves.rounded(points, self.rng.choice((40, 90, 300))) if curved else np.array(points)
+            yield Route(course, start.on, end.on)
 
     def _loops(self, node: str, curved: bool) -> Iterator[Route]:
         """Courses that leave a shape and come back to it."""
@@ -253,43 +237,3 @@ def _breadth(size: complex, out: complex) -> float:
 
 def _within(size: complex, share: complex) -> complex:
     return complex(size.real * share.real, size.imag * share.imag) * 0.35
-
-
-def _passages(spans: list[tuple[float, float]], a: float, b: float, margin: float) -> list[float]:
-    """Along one axis, the nearest free places on either side of the way from a to b, given middles and widths."""
-    low = high = (a + b) / 2
-    for start, end in sorted((middle - width / 2, middle + width / 2) for middle, width in spans):
-        if start - _CLEARANCE < high < end + margin:
-            high = end + margin
-    for end, start in sorted(((middle + width / 2, middle - width / 2) for middle, width in spans), reverse=True):
-        if start - margin < low < end + _CLEARANCE:
-            low = start - margin
-    return [low] if low == high else [low, high]
-
-
-def _offer(found: list[tuple[float, list[complex], str, str]], start: Port, end: Port, via: list[complex]) -> None:
-    """Add a course with its cost, without needless points, unless it doubles back or has a stub of a leg."""
-    points, heading = [start.point], 0j
-    for point in (*via, end.point):
-        step = point - points[-1]
-        if abs(step) < 0.01:
-            continue
-        turn = dot(unit(step), heading)
-        if turn < -0.9:
-            return
-        if turn > 0.9:
-            points[-1] = point
-        else:
-            points.append(point)
-        heading = unit(step)
-    legs = [abs(b - a) for a, b in itertools.pairwise(points)]
-    if legs and min(legs) >= _SHORTEST_LEG and all(points != other[1] for other in found[-4:]):
-        found.append((sum(legs) + _BEND_COST * len(legs), points, start.on, end.on))
-
-
-def _blocked(points: list[complex], walls: list[tuple[float, float, float, float]]) -> bool:
-    for a, b in itertools.pairwise(points):
-        x, y, dx, dy = (a.real + b.real) / 2, (a.imag + b.imag) / 2, abs(a.real - b.real) / 2, abs(a.imag - b.imag) / 2
-        if any(abs(x - cx) < dx + w and abs(y - cy) < dy + h for cx, cy, w, h in walls):
-            return True
-    return False

@@ -77,6 +77,7 @@ def outline(hand: Hand, type: str, size: complex) -> tuple[Line, list[Line]]:
     a, b, c = (hand.slip(short * 0.04) for _ in range(3))
     if type in ("process", "data", "document"):
         b = complex(max(-0.045 * short, min(0.045 * short, b.real)), b.imag)  # more would blur box and parallelogram
+        c = complex(max(-0.035 * short, min(0.035 * short, c.real)), c.imag)  # or box and trapezoid
 
     def warped(line: Line) -> Line:
         x, y = line.real / half.real, line.imag / half.imag
@@ -170,7 +171,7 @@ def trace(hand: Hand, ring: Line) -> list[Line]:
         else:
             piece = between(laps, around + a - early, around + b + late)
         if style.rounding and sharp:
-            piece = rounded(piece, style.rounding * short * rng.uniform(0.06, 0.17), corners(piece))
+            piece = rounded(piece, style.rounding * short * rng.uniform(0.05, 0.14), corners(piece))
         share = distances(piece) / (b - a)
         piece = piece + hand.slip(error * 0.55) * (1 - share) ** 2 + hand.slip(error * 0.55) * share**2
         course = piece[-1] - piece[0]

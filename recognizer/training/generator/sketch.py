@@ -13,7 +13,7 @@ import numpy as np
 import shapely
 
 from recognizer.diagram import Diagram, Edge, Node, Text
-from recognizer.ink import UNPARSED, Box, Ink, Point
+from recognizer.ink import UNPARSED, Box, Ink, Point, box_around
 from recognizer.training.generator import arrows, curves, shapes
 from recognizer.training.generator.curves import Line
 from recognizer.training.generator.hand import Hand
@@ -153,6 +153,23 @@ class Sketch:
         self._add(id, "head", time, heads)
         return id
 
+    def unlift(self, arrow: str) -> None:
+        """Redraw an arrow's source and its shaft as one stroke, which is listed under the longer of the two.
+
+        The arrow needs a head in strokes of its own.
+        """
+        own = self.arrows[arrow]
+        if own.source is None:
+            raise ValueError(f"{arrow} starts on no shape")
+        shape = self.shapes[own.source]
+        around = shape.area.length
+        start = shape.area.exterior.project(shapely.points(own.course[0].real, own.course[0].imag))
+        lap = curves.between(np.concatenate((shape.ring[:-1], shape.ring)), start, start + around)
+        outline, shaft = (next(lines for _, id, lines in self._marks if id == x) for x in (own.source, arrow))
+        outline.clear()
+        shaft.clear()
+        (outline if around >= own.line.length else shaft).append(self.hand.draw(np.concatenate((lap, own.course[1:]))))
+
     def label(self, arrow: str, writing: Writing, *, on_line: bool = False, insist: bool = False) -> str | None:
         """Write by an arrow, where the label can belong to nothing else. With no such place, None unless `insist`."""
         rng, own = self.hand.rng, self.arrows[arrow]
@@ -216,7 +233,10 @@ class Sketch:
         words = dict(self._texts.values())
 
         def common(id: str) -> dict[str, Any]:
-            return {"id": id, "strokes": listed[id], "box": ink.box(listed[id])}
+            if listed[id]:
+                return {"id": id, "strokes": listed[id], "box": ink.box(listed[id])}
+            line = self.shapes[id].ring if id in self.shapes else self.arrows[id].course  # lost its stroke in unlift
+            return {"id": id, "box": box_around([curves.as_pairs(line * page)])}
 
         connectors = [
             Edge(

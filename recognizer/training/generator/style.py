@@ -69,7 +69,7 @@ class Style:
             retouch=r.choice((0, 0, 0.05, 0.12, 0.3)),
             rounding=r.choice((0, r.random() * 0.4, r.random())),
             terminator=pick(r, {"stadium": 40, "ellipse": 45, "rounded": 15}),
-            lean=r.uniform(0.28, 0.75) * (-1 if r.random() < 0.1 else 1),
+            lean=r.uniform(0.32, 0.78) * (-1 if r.random() < 0.1 else 1),
             head=pick(r, HEADS),
             head_size=spread(r, 7, 24),
             head_angle=r.uniform(0.35, 0.8),

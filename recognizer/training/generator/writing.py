@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from recognizer.ink import Array
-from recognizer.training.generator.curves import Line, as_line, bounds
+from recognizer.training.generator.curves import Line, as_line, bounds, corners, distances
 from recognizer.training.generator.font import CAPITAL_HEIGHT, forms
 from recognizer.training.generator.hand import Hand
 
@@ -60,7 +60,18 @@ def write(hand: Hand, text: str) -> Writing:
     points += hand.drift(np.arange(len(points)), 22) * unrest + hand.drift(points.real, 40) * unrest
     points = points.real * style.letter_width - points.imag * style.slant + 1j * points.imag
     points *= style.letter_height / CAPITAL_HEIGHT * (1 + 1j * hand.slip(0.045).real)
-    return Writing.centred(points, lengths, text)
+    return Writing.centred(*_sampled(hand, points, lengths), text)
+
+
+def _sampled(hand: Hand, points: Line, lengths: list[int]) -> tuple[Line, list[int]]:
+    """Only the points that the writer's device would report, and how many of them each stroke has."""
+    ends = np.cumsum(lengths)
+    ticks = distances(points) // min(0.4 * hand.style.spacing, 0.2 * hand.style.letter_height)
+    kept = np.concatenate(([True], ticks[1:] != ticks[:-1]))
+    kept[corners(points)] = kept[ends - 1] = kept[ends[:-1]] = True
+    if hand.style.mouse:
+        points = points + hand.noise(len(points)) * 0.3 * hand.style.mess
+    return points[kept], np.add.reduceat(kept.astype(int), ends - lengths).tolist()
 
 
 def _row(hand: Hand, text: str) -> tuple[list[Line], float]:
