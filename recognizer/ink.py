@@ -100,6 +100,7 @@ class Ink:
         self, strokes: Iterable[Any] = (), pins: Iterable[Pin] = (), *, typed: Iterable[TypedText] = ()
     ) -> None:
         checked = tuple(_checked(s, i) for i, s in enumerate(strokes))
+        _check_range(checked)
         vars(self).update(strokes=checked, pins=tuple(pins), typed=tuple(typed))
         pinned: set[int] = set()
         for pin in self.pins:
@@ -136,8 +137,12 @@ def _checked(stroke: Any, index: int) -> Array:
     if points.ndim != 2 or points.shape[1] < 2:
         raise InputError(f"stroke {index} is not a list of (x, y) points")
     points = np.array(points[:, :2], order="C")
-    if not np.abs(points).max() <= LARGEST_COORDINATE:
-        cause = "too large" if np.isfinite(points).all() else "not a finite number (NaN or infinity)"
-        raise InputError(f"stroke {index} has a coordinate that is {cause}")
     points.flags.writeable = False
     return points
+
+
+def _check_range(strokes: tuple[Array, ...]) -> None:
+    if strokes and not np.abs(np.concatenate(strokes)).max() <= LARGEST_COORDINATE:
+        index = next(i for i, points in enumerate(strokes) if not np.abs(points).max() <= LARGEST_COORDINATE)
+        cause = "too large" if np.isfinite(strokes[index]).all() else "not a finite number (NaN or infinity)"
+        raise InputError(f"stroke {index} has a coordinate that is {cause}")

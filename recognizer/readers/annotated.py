@@ -11,8 +11,8 @@ from dataclasses import dataclass
 from recognizer.diagram import Diagram, Edge, Node, Text
 from recognizer.errors import InputError
 from recognizer.ink import TEXT, UNPARSED, Ink
-from recognizer.readers import inkml
-from recognizer.readers.markup import XML_ID, Element
+from recognizer.readers import inkml, record
+from recognizer.readers.markup import XML_ID, Element, local_name
 
 _CONNECTORS = ("arrow", "wire")  # types that are connectors even where the file has no graph
 
@@ -35,29 +35,37 @@ class _Group:
 
 def read(root: Element) -> Annotated:
     """The truth of an InkML document. Where a group and the graph disagree about a type, the group wins."""
-    strokes, index = inkml.read_traces(root)
-    ink = Ink(strokes)
-    groups = _groups(root, index)
+    traces, own = inkml.read(root), record.read(root)
+    groups = _groups(root, traces.strokes_of)
     declared = {node.get(XML_ID): node.get("type") for node in root.iter("{*}node")}
-    declared |= {arrow.get(XML_ID): "arrow" for arrow in root.iter("{*}arrow")}
-    sound = declared == {group.link: group.type for group in groups if group.type != TEXT}
+    declared |= {arrow.get(XML_ID): arrow.get("type", "arrow") for arrow in root.iter("{*}arrow")}
+    agrees = declared == {group.link: group.type for group in groups if group.type != TEXT}
+    sound = agrees and (bool(declared) or root.find(".//{*}flowchart") is not None)
     writer = (root.findtext("{*}annotation[@type='writer']") or "").strip()
-    return Annotated(_diagram(root, ink, groups), sound, writer or None)
+    if own is None:
+        return Annotated(_diagram(root, traces.ink, groups), sound, writer or None)
+    # In the database a symbol with no ink is a slip. In a file of ours it is typed text, or was stored without ink.
+    linked = {None, *(group.link for group in groups)}
+    groups += [_Group(id, kind or "", ()) for id, kind in declared.items() if id not in linked]
+    groups += [_Group(text.get(XML_ID), TEXT, ()) for text in root.iter("{*}text") if text.get(XML_ID) not in linked]
+    diagram = _diagram(root, record.restore(own, traces.ink), groups)
+    return Annotated(record.complete(own, diagram), sound, writer or None)
 
 
-def _groups(root: Element, index: dict[str, int]) -> list[_Group]:
+def _groups(root: Element, strokes_of: dict[str, list[int]]) -> list[_Group]:
     groups = []
     taken: set[int] = set()
     for group in root.iter("{*}traceGroup"):
-        kind = (group.findtext("{*}annotation") or "").strip()
+        label = group.find("{*}annotation[@type='truth']")
+        kind = (group.findtext("{*}annotation") if label is None else label.text) or ""
         references = [view.get("traceDataRef", "").removeprefix("#") for view in group.iterchildren("{*}traceView")]
-        if unknown := [reference for reference in references if reference not in index]:
+        if unknown := [reference for reference in references if reference not in strokes_of]:
             raise InputError(f"the group on line {group.sourceline} names the trace {unknown[0]!r}, which is missing")
-        strokes = {index[reference] for reference in references} - taken
-        if strokes and kind and kind != UNPARSED:
+        strokes = {i for reference in references for i in strokes_of[reference]} - taken
+        if strokes and kind.strip() not in ("", UNPARSED):
             taken |= strokes
             link = group.find("{*}annotationXML")
-            groups.append(_Group(None if link is None else link.get("href"), kind, tuple(sorted(strokes))))
+            groups.append(_Group(None if link is None else link.get("href"), kind.strip(), tuple(sorted(strokes))))
     return groups
 
 
@@ -77,12 +85,18 @@ def _ids(groups: list[_Group]) -> list[str]:
     return ids
 
 
+def _is_connector(kind: str, element: Element | None) -> bool:
+    if element is not None and local_name(element) == "arrow" and element.get("type") == kind:
+        return True
+    return kind in _CONNECTORS
+
+
 def _diagram(root: Element, ink: Ink, groups: list[_Group]) -> Diagram:
     symbols = {element.get(XML_ID): element for element in root.iter("{*}node", "{*}arrow")}
     written = {element.get(XML_ID): element for element in root.iter("{*}text")}
     by_id = dict(zip(_ids(groups), groups, strict=True))
     drawn = {id for id, group in by_id.items() if group.type != TEXT}
-    shapes = {id for id in drawn if by_id[id].type not in _CONNECTORS}
+    shapes = {id for id in drawn if not _is_connector(by_id[id].type, symbols.get(id))}
 
     nodes, texts = [], []
     edges: list[Edge] = []

@@ -3,8 +3,11 @@
 from __future__ import annotations
 
 import contextlib
+import gzip
+import io
 import os
 import sys
+import zlib
 from collections.abc import Iterator
 
 from recognizer.errors import InputError
@@ -13,10 +16,10 @@ Source = str | os.PathLike[str] | bytes
 
 # The limits are far above real use: a dense page of notes has 2,000 strokes and 100,000 points in 2 MB.
 MAX_FILE_BYTES = 256 << 20  # slides and notebooks also carry pictures
-MAX_UNPACKED_BYTES = 256 << 20
+MAX_UNPACKED_BYTES = 128 << 20
 MAX_NESTING = 200  # elements inside elements; well inside Python's recursion limit
 MAX_STROKES = 200_000
-MAX_POINTS = 10_000_000
+MAX_POINTS = 5_000_000
 
 
 def name_of(source: Source, name: str | None = None) -> str:
@@ -30,7 +33,7 @@ def name_of(source: Source, name: str | None = None) -> str:
 
 @contextlib.contextmanager
 def opened(source: Source, name: str | None = None) -> Iterator[bytes]:
-    """The source's bytes. An `InputError` raised inside the block gains the source's name and stays on one line."""
+    """The source's bytes, unpacked if gzipped. An `InputError` from the block gains the name, on one line."""
     name = name_of(source, name)
     try:
         yield _load(source)
@@ -52,11 +55,13 @@ def _load(source: Source) -> bytes:
                 size = os.fstat(file.fileno()).st_size  # 0 for a pipe
                 _check_size(size)
                 data = file.read(size or MAX_FILE_BYTES + 1)
-    except FileNotFoundError:
+    except (FileNotFoundError, UnicodeError):
         raise InputError("no such file") from None
     except OSError as error:
         raise InputError(f"cannot read: {(error.strerror or str(error)).lower()}") from None
     _check_size(len(data))
+    if data.startswith(b"\x1f\x8b"):
+        data = _gunzipped(data)
     if not data or data.isspace():
         raise InputError("the file is empty")
     return data
@@ -65,3 +70,39 @@ def _load(source: Source) -> bytes:
 def _check_size(size: int) -> None:
     if size > MAX_FILE_BYTES:
         raise InputError(f"the file is larger than the limit of {MAX_FILE_BYTES >> 20} MB")
+
+
+def _gunzipped(data: bytes) -> bytes:
+    try:
+        data = gzip.GzipFile(fileobj=io.BytesIO(data)).read(MAX_UNPACKED_BYTES + 1)
+    except (OSError, EOFError, zlib.error):
+        raise InputError("the gzip data is damaged or cut short") from None
+    check_unpacked(len(data))
+    return data
+
+
+def check_unpacked(size: int) -> None:
+    """Refuse a file that unpacks to this many bytes, if they are too many."""
+    if size > MAX_UNPACKED_BYTES:
+        raise InputError(f"the file unpacks to more than the limit of {MAX_UNPACKED_BYTES >> 20} MB")
+
+
+def check_ink(strokes: int = 0, points: int = 0) -> None:
+    """Refuse a file with this much ink, if it is too much."""
+    if strokes > MAX_STROKES:
+        raise InputError(f"the file has more than the limit of {MAX_STROKES:,} strokes")
+    if points > MAX_POINTS:
+        raise InputError(f"the file has more than the limit of {MAX_POINTS:,} points")
+
+
+@contextlib.contextmanager
+def malformed(what: str) -> Iterator[None]:
+    """Report a missing or mistyped value met inside the block as damage to `what`."""
+    try:
+        yield
+    except InputError:
+        raise
+    except KeyError as error:
+        raise InputError(f"{what} is damaged: {error} is missing") from None
+    except (ValueError, TypeError, IndexError, AttributeError, ArithmeticError) as error:
+        raise InputError(f"{what} is damaged: {str(error)[:100] or 'a value cannot be read'}") from None
