@@ -13,6 +13,8 @@ _MOST_STROKES = 20  # indices listed on the line of unparsed strokes
 
 def headline(diagram: Diagram) -> str:
     counts = [counted(len(diagram.nodes), "node"), counted(len(diagram.edges), "edge")]
+    if diagram.loose:
+        counts.append(counted(len(diagram.loose), "loose connector"))
     if diagram.warnings:
         counts.append(counted(len(diagram.warnings), "warning"))
     return f"{diagram.grammar} with {', '.join(counts)}"

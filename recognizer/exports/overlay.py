@@ -5,9 +5,11 @@ A node is a tag at the corner of its shape and an edge is an arc from tag to tag
 
 from __future__ import annotations
 
+import itertools
 import textwrap
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -34,6 +36,7 @@ LONGEST_TAG = 28  # characters
 MOST_WARNINGS = 30  # lines under the picture; every warning is still marked
 
 GRAPH_COLOUR, TEXT_COLOUR, UNPARSED_COLOUR, WARNING_COLOUR = "#0f172a", "#52525b", "#bdb76b", "#c026d3"
+SPARE_COLOURS = ("#dc2626", "#0891b2", "#16a34a", "#d97706", "#2563eb", "#7c3aed", "#db2777", "#92400e")
 _PILL = SymbolType("tag", round=0.5)
 
 
@@ -49,11 +52,19 @@ def render_png(diagram: Diagram) -> bytes:
 
 def scene(diagram: Diagram, *, sentences: bool = True) -> Scene:
     """The overlay of a diagram, drawn from its boxes if it has no ink. `sentences` spells the warnings out below."""
-    page = _Page(diagram)
+    diagram, page = _with_every_type(diagram), _Page(diagram)
     items = [*_ink(diagram, page), *_marks(diagram, page), *_graph(diagram, page)]
     legend, bottom = _legend(diagram, page, diagram.warnings if sentences else ())
     title = f"{diagram.grammar}: {len(diagram.nodes)} nodes, {len(diagram.edges)} edges"
     return Scene(page.width, bottom + ROW, (*items, *legend), title)
+
+
+def _with_every_type(diagram: Diagram) -> Diagram:
+    """Annotated ink declares no types, and theirs would all be one colour."""
+    kinds = {symbol.type: diagram.type_of(symbol) for symbol in (*diagram.nodes, *diagram.edges, *diagram.loose)}
+    undeclared = [kinds[name] for name in sorted(kinds) if kinds[name] not in diagram.types]
+    added = (replace(kind, colour=colour) for kind, colour in zip(undeclared, itertools.cycle(SPARE_COLOURS)))
+    return replace(diagram, types=(*diagram.types, *added))
 
 
 class _Page:

@@ -1,4 +1,5 @@
 import io
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -37,6 +38,11 @@ def words(diagram):
 def test_shapes_have_the_colour_of_their_type(with_ink):
     root = etree.fromstring(render(two_boxes(with_ink=with_ink), "overlay-svg"))
     assert len(root.findall("{*}polyline[@stroke='#00aa00']")) == 3  # two shapes and the legend
+
+
+def test_types_that_no_grammar_declares_still_differ_in_colour():
+    ink = [item for item in overlay.scene(replace(two_boxes(), types=())).items if isinstance(item, Line)][:3]
+    assert ink[0].colour == ink[1].colour != ink[2].colour
 
 
 def test_the_picture_names_nodes_types_and_warnings():
