@@ -61,7 +61,7 @@ def scene(diagram: Diagram, *, sentences: bool = True) -> Scene:
 
 def _with_every_type(diagram: Diagram) -> Diagram:
     """Annotated ink declares no types, and theirs would all be one colour."""
-    kinds = {symbol.type: diagram.type_of(symbol) for symbol in (*diagram.nodes, *diagram.edges, *diagram.loose)}
+    kinds = {symbol.type: diagram.type_of(symbol) for symbol in diagram.symbols if not isinstance(symbol, Text)}
     undeclared = [kinds[name] for name in sorted(kinds) if kinds[name] not in diagram.types]
     added = (replace(kind, colour=colour) for kind, colour in zip(undeclared, itertools.cycle(SPARE_COLOURS)))
     return replace(diagram, types=(*diagram.types, *added))
