@@ -14,6 +14,7 @@ from recognizer.readers.source import MAX_NESTING
 
 Element = etree._Element
 XML_ID = "{http://www.w3.org/XML/1998/namespace}id"
+UNREADABLE = "\ufffd"
 
 _MARKS = (  # UTF-32's little-endian mark starts with UTF-16's, so it comes first
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -22,6 +23,11 @@ _MARKS = (  # UTF-32's little-endian mark starts with UTF-16's, so it comes firs
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _DECLARED = re.compile(rb"\s*<\?xml[^>]*?encoding\s*=\s*[\"']([-\w.]+)")
+_STRAY = re.compile(r"[\udc80-\udcff]")  # how `surrogateescape` marks a byte
+# Three letters in a row outside ASCII, or a byte that Windows-1252 does not have.
+_OTHER_SCRIPT = re.compile(
+    r"[^\0-\x7f]{2}[\udc80-\udcff]|[\udc80-\udcff][^\0-\x7f]{2}|[\udc81\udc8d\udc8f\udc90\udc9d]"
+)
 _PADDING = b" \t\r\n\0\x1a"  # white space, the fill of a fixed buffer, and the DOS end of file
 _TOO_DEEP = f"the elements are nested deeper than the limit of {MAX_NESTING}"
 
@@ -41,11 +47,17 @@ def as_utf8(data: bytes) -> bytes:
         return data.strip(_PADDING)
     # Editors save again without touching the declaration, and text that is valid UTF-8 is hardly ever anything else.
     named = [name for name in named if not re.match(r"(?i)utf|ucs|unicode$|(iso.?8859.1|latin.?1)$", name)]
-    for encoding in (*named, "utf-8") if data.isascii() else ("utf-8", *named, "cp1252", "latin-1"):
+    for encoding in (*named, "utf-8") if data.isascii() else ("utf-8", *named):
         with contextlib.suppress(LookupError, UnicodeError):
-            data = data.decode(encoding).encode()
-            break
-    return data.strip(_PADDING)
+            return data.decode(encoding).encode().strip(_PADDING)
+    return _guessed(data).encode().strip(_PADDING)
+
+
+def _guessed(data: bytes) -> str:
+    """Bytes that are not UTF-8 as Windows-1252, unless they run on as only other scripts do: then as `UNREADABLE`."""
+    if _OTHER_SCRIPT.search(text := data.decode("utf-8", "surrogateescape")):
+        return re.sub(r"[^\0-\x7f]", UNREADABLE, text)
+    return _STRAY.sub(lambda byte: bytes([ord(byte[0]) - 0xDC00]).decode("cp1252", "replace"), text)
 
 
 class _NothingOutside(etree.Resolver):

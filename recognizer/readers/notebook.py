@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+import unicodedata
 from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
+from recognizer.errors import InputError
 from recognizer.ink import UNPARSED, Array, Box, Ink, Pin, TypedText
+from recognizer.readers.markup import UNREADABLE
 from recognizer.readers.source import check_ink
 from recognizer.symbols import RECTANGLE, SymbolType
 
@@ -65,7 +68,11 @@ class Notebook:
 
     def add_text(self, text: str, box: Box) -> None:
         """Add typed text, unless it is blank."""
-        if text := text.strip():
+        if not isinstance(text, str):
+            raise TypeError("its text is not a string")
+        if UNREADABLE * 2 in text:
+            raise InputError("typed text is in a code page that the file does not name; save the file as UTF-8")
+        if text := unicodedata.normalize("NFC", text.strip().encode(errors="replace").decode()):
             self._pages[-1].typed.append(TypedText(text, box))
 
     def pages(self) -> list[Ink]:
@@ -94,5 +101,5 @@ def rotated(points: Array, angle: float, centre: Any) -> Array:
 
 def text_size(text: str, font_size: float) -> tuple[float, float]:
     """An estimate of the width and height of typed text, for formats that store neither."""
-    lines = text.expandtabs().splitlines() or [""]
+    lines = unicodedata.normalize("NFC", text).expandtabs().splitlines() or [""]
     return LETTER_WIDTH * font_size * max(map(len, lines)), LINE_HEIGHT * font_size * len(lines)

@@ -43,6 +43,18 @@ def test_encodings_change_nothing(encoding, declared, text):
     assert read_ink(document.encode(encoding)).typed[0].text == text
 
 
+def test_accents_survive_decomposition_and_a_stray_byte():
+    assert read_ink(NOTE.format("cafe\u0301").encode()) == read_ink(NOTE.format("café").encode())
+    assert read_ink(NOTE.format("café No?l").encode().replace(b"?", b"\xeb")).typed[0].text == "café Noël"
+
+
+@pytest.mark.parametrize(("encoding", "text"), [("cp1251", "начало"), ("gbk", "开始流程")])
+def test_an_unnamed_code_page_is_refused_only_where_it_would_garble_a_label(encoding, text):
+    with pytest.raises(InputError, match="save the file as UTF-8"):
+        read_ink(NOTE.format(text).encode(encoding))
+    assert len(read_ink(f"<ink><annotation>{text}</annotation><trace>1 2</trace></ink>".encode(encoding)).strokes) == 1
+
+
 @pytest.mark.parametrize(
     ("data", "cause"),
     [
