@@ -1,0 +1,157 @@
+"""The ways in which each proposed connector might join the proposed nodes."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from recognizer.analysis.proposals import Proposal, around, by_piece
+from recognizer.grammar.figures import Figure
+from recognizer.primitives.polylines import TINY, distances
+from recognizer.scoring.geometry import Geometry
+from recognizer.symbols import CONNECTOR, NODE
+
+_TOUCHING = 3.0  # the odds that an end belongs to what it touches
+_FADE = 4.0  # they fall by this much for each reach of distance
+_FARTHEST = -8.0
+_NODE_REACH = 0.55  # as a share of the node's mean side
+_LINE_REACH = 0.8  # to another connector, in local units
+_BY_WAY_OF = 0.5  # an end on another connector is rarer than one on a node
+_STRAIGHT_LOOP = 5.0  # the cost of a straight line that starts and ends on one node
+_AGAINST_PEN = 0.1  # breaks the tie for a line with no head: most are drawn from tail to tip
+_UNSEEN_WAY = 0.02  # the fit of a direction that no rule proposed, as a share of the other's
+_BEAM = 8.0
+_MOST_LINKS = 8  # for each connector
+_JUNCTIONS = 3  # how many connectors in a row may end on one another
+_RELATIONS = (("source", "shares_source"), ("target", "shares_target"))
+
+
+@dataclass(frozen=True, eq=False)
+class Link:
+    """A connector with a type and two ends. `via` holds the connectors, if any, on which its tail and tip lie."""
+
+    connector: Proposal
+    type: str
+    source: Proposal | None
+    target: Proposal | None
+    via: tuple[Proposal | None, Proposal | None]
+    course: tuple[complex, ...]
+    cost: float
+
+
+class _End(NamedTuple):
+    odds: float
+    node: Proposal | None
+    via: Proposal | None = None
+
+
+class _Surroundings:
+    """One connector's course, and how near each of its two ends is to the symbols around it."""
+
+    def __init__(self, connector: Proposal, claims: dict[int, list[Proposal]], evidence: Geometry) -> None:
+        self.connector, self.evidence = connector, evidence
+        page = evidence.page
+        matches = [match for own in connector.matches.values() for match in own]
+        self.figure: Figure = max(matches, key=lambda match: match[1])[0]
+        others = around(connector, claims)
+        pieces = sorted({i for other in others for i in other.pieces})
+        ends = np.array([self.figure.start, self.figure.end])
+        gaps = dict(zip(pieces, distances(ends, page.outlines[pieces]).tolist(), strict=True)) if pieces else {}
+        unit = float(page.unit[connector.pieces[0]])
+        self.closeness: dict[Proposal, list[float]] = {}
+        for other in others:
+            span = other.bounds[1] - other.bounds[0]
+            reach = _NODE_REACH * math.sqrt(span.real * span.imag) if other.role == NODE else _LINE_REACH * unit
+            odds = [_TOUCHING - _FADE * min(gaps[i][end] for i in other.pieces) / (reach + TINY) for end in (0, 1)]
+            if other.role == NODE or max(odds) > -_TOUCHING:
+                self.closeness[other] = [max(value, _FARTHEST) for value in odds]
+        self.learned = {
+            other: [evidence.odds(names[other.role != NODE], connector.pieces, other.pieces) for names in _RELATIONS]
+            for other in self.closeness
+        }
+
+    def ends(self, side: int, end: int, onward: dict[Proposal, list[_End]]) -> list[_End]:
+        """What the source (side 0) or target (1) might be if it is at that end of the course, best first."""
+        found: dict[Proposal | None, _End] = {None: _End(0.0, None)}
+        for other, closeness in self.closeness.items():
+            odds = self.learned[other][side] + self.evidence.weight * closeness[end]
+            option = _End(odds, other)
+            if other.role == CONNECTOR:
+                if other not in onward or closeness[end] < -_TOUCHING:
+                    continue
+                further = onward[other][side]
+                option = _End(min(odds, further.odds) - _BY_WAY_OF, further.node, other)
+            if option.node is None or option.node.mask & self.connector.mask:
+                continue
+            if option.node not in found or option.odds > found[option.node].odds:
+                found[option.node] = option
+        ranked = sorted(found.values(), key=lambda option: -option.odds)
+        return [option for option in ranked if option.odds > ranked[0].odds - _BEAM or option.node is None]
+
+    def misfits(self, name: str) -> list[float]:
+        """The cost of the type's running along the course and against it."""
+        fits = [0.0, 0.0]
+        for figure, fit in self.connector.matches[name]:
+            straight = abs(figure.start - self.figure.start) + abs(figure.end - self.figure.end)
+            back = int(straight > abs(figure.start - self.figure.end) + abs(figure.end - self.figure.start))
+            fits[back] = max(fits[back], fit)
+        costs = [-self.evidence.weight * math.log(max(fit / max(fits), _UNSEEN_WAY)) for fit in fits]
+        page = self.evidence.page
+        pen = page.pieces[max(self.connector.pieces, key=lambda i: page.size[i])]
+        costs[int(((pen[-1] - pen[0]) * self.figure.chord.conjugate()).real > 0)] += _AGAINST_PEN
+        return costs
+
+
+def links_of(proposals: Sequence[Proposal], evidence: Geometry) -> list[Link]:
+    """The best few links for each connector among the proposals."""
+    claims = by_piece(proposals)
+    nodes = [p for p in proposals if p.role == NODE]
+    places = [_Surroundings(p, claims, evidence) for p in proposals if p.role == CONNECTOR]
+    onward: dict[Proposal, list[_End]] = {}
+    ranked: dict[Proposal, list[tuple[Link, list[_End]]]] = {}
+    changed = {place.connector for place in places}
+    for attempt in range(_JUNCTIONS + 1):
+        due = [place for place in places if not attempt or not changed.isdisjoint(place.closeness)]
+        ranked |= {place.connector: _ranked(place, onward, nodes) for place in due}
+        best = {place.connector: ranked[place.connector][0][1] for place in due}
+        changed = {c for c, ends in best.items() if [e.node for e in ends] != [e.node for e in onward.get(c, ())]}
+        onward |= best
+    return [link for options in ranked.values() for link, _ in options]
+
+
+def _ranked(
+    place: _Surroundings, onward: dict[Proposal, list[_End]], nodes: Sequence[Proposal]
+) -> list[tuple[Link, list[_End]]]:
+    connector, figure = place.connector, place.figure
+    fixed = (connector.pin.source, connector.pin.target) if connector.pin else (0, 0)
+    loop_cost = _STRAIGHT_LOOP * (abs(figure.chord) > 0.85 * figure.length)
+    options: dict[tuple[str, Proposal | None, Proposal | None], tuple[float, int, list[_End]]] = {}
+    for name, type_cost in connector.types.items():
+        for back, misfit in enumerate(place.misfits(name)):
+            sources, targets = (_obeying(place.ends(side, side ^ back, onward), fixed[side], nodes) for side in (0, 1))
+            for source, target in ((s, t) for s in sources for t in targets):
+                cost = type_cost + misfit - source.odds - target.odds
+                if source.node and target.node and source.node.mask & target.node.mask:
+                    cost += loop_cost if source.node is target.node else math.inf
+                if cost < options.get(key := (name, source.node, target.node), (math.inf,))[0]:
+                    options[key] = cost, back, [source, target]
+    order = sorted(options.items(), key=lambda item: item[1][0])
+    least = order[0][1][0]
+    return [
+        (Link(connector, *key, (ends[0].via, ends[1].via), figure.course[:: 1 - 2 * back], cost - least), ends)
+        for rank, (key, (cost, back, ends)) in enumerate(order)
+        if connector.pin or (cost < least + _BEAM and rank < _MOST_LINKS) or key[1:] == (None, None)
+    ]
+
+
+def _obeying(options: list[_End], wanted: int, nodes: Sequence[Proposal]) -> list[_End]:
+    """For a pinned end, the nodes that have the pinned stroke, however far away; a free end is the last resort."""
+    if not wanted:
+        return options
+    known = {option.node: option for option in options}
+    found = [known.get(node, _End(_FARTHEST, node)) for node in nodes if node.mask & wanted]
+    return [*found, _End(10 * _FARTHEST, None)]

@@ -1,0 +1,231 @@
+"""Runs the symbol rules over the primitives. Every way in which a rule succeeds is found, and memoised."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Sequence
+from functools import cached_property
+from typing import Any, NamedTuple
+
+from recognizer.grammar import Grammar
+from recognizer.grammar.conditions import CONDITIONS
+from recognizer.grammar.figures import Figure, spine, unhooked
+from recognizer.grammar.syntax import At, Call, Choice, Repeat, Rule, Step, steps_in
+from recognizer.grammar.zones import Pool
+from recognizer.primitives import Page
+from recognizer.primitives.page import mask_of, members
+from recognizer.primitives.polylines import TINY
+
+_LEAST_FIT = 0.002
+_MOST_ROUNDS = 10  # of MANY and ALL, and the depth of a rule that calls itself
+_WAYS_A_ROUND = 4  # of MANY, for each way into it
+_DEEPEST_CALL = 40
+_UNEXPLAINED, _EXPLAINED = 0.6, 0.85  # share of its strokes' ink that a symbol's segments cover: fit 0 and fit 1
+
+Match = tuple[Figure, float]
+Zone = tuple[str, Figure] | None
+
+
+class _Way(NamedTuple):
+    """A rule's body matched so far. `barred` holds the parts that the callers have taken."""
+
+    names: dict[str, Figure]
+    taken: Figure | None
+    zone: Zone
+    fit: float
+    barred: int
+
+
+_Run = Callable[[list[_Way]], list[_Way]]
+
+
+class Matcher:
+    """Matches rules against some of a page's pieces, in at most `budget` steps.
+
+    `groups` are the sets of pieces that TERM_GRP offers.
+    """
+
+    def __init__(
+        self, grammar: Grammar, page: Page, pieces: Sequence[int], groups: Iterable[Sequence[int]], budget: int
+    ) -> None:
+        self.grammar, self.page, self.pieces, self.groups, self.budget = grammar, page, pieces, groups, budget
+        self._bodies: dict[str, list[_Run]] = {}
+        self._memo: dict[tuple[Any, ...], list[Match]] = {}
+        self._pools: dict[str, Pool] = {}
+        self._depth = 0
+
+    def symbols(self, name: str) -> list[Match]:
+        """Every reading of a symbol type."""
+        found = []
+        for figure, fit in self._call(name, (), None, 0) if name in self.grammar.rules else ():
+            explained = figure.drawn / (sum(self._lengths[i] for i in members(figure.pieces)) + TINY)
+            if explained > _UNEXPLAINED:
+                found.append((figure, fit * min(1.0, (explained - _UNEXPLAINED) / (_EXPLAINED - _UNEXPLAINED))))
+        return found
+
+    @cached_property
+    def _lengths(self) -> list[float]:
+        return self.page.length.tolist()
+
+    @cached_property
+    def _segments(self) -> dict[int, list[Figure]]:
+        """Each segment is a part of its own."""
+        found: dict[int, list[Figure]] = {}
+        part = 1
+        for i in self.pieces:
+            ends = self.page.segments(i) or [(self.page.corners[i][0],) * 2]
+            found[i] = [Figure(e, (0, 0), 1 << i, part << k, abs(e[1] - e[0])) for k, e in enumerate(ends)]
+            part <<= len(ends)
+        return found
+
+    def _whole(self, pieces: Sequence[int], course: tuple[complex, ...], hooks: tuple[float, float]) -> Figure:
+        parts = sum(segment.parts for i in pieces for segment in self._segments[i])
+        return Figure(course, hooks, mask_of(pieces), parts, sum(self._lengths[i] for i in pieces))
+
+    def _pool(self, terminal: str) -> Pool:
+        """The terminals of one kind, each in both directions."""
+        if terminal not in self._pools:
+            if terminal == "TERM_SEG":
+                figures = [segment for own in self._segments.values() for segment in own]
+            elif terminal == "TERM_CMP":
+                figures = [self._whole([i], *unhooked(self.page.corners[i])) for i in self.pieces]
+            else:
+                figures = [self._whole(group, spine(self.page, group), (0, 0)) for group in self.groups]
+            self._pools[terminal] = Pool(self.page, [way for f in figures for way in (f, f.reversed())])
+        return self._pools[terminal]
+
+    def _call(self, name: str, arguments: tuple[Figure, ...], zone: Zone, barred: int) -> list[Match]:
+        if name not in self.grammar.rules:
+            pool = self._pool(name)
+            return pool.within(*zone) if zone else [(figure, 1.0) for figure in pool.figures]
+        key = name, arguments, zone, barred
+        if key not in self._memo:
+            if self._depth > _DEEPEST_CALL or barred.bit_count() > 20 * _MOST_ROUNDS:
+                return []
+            rules = self.grammar.rules[name]
+            if name not in self._bodies:
+                self._bodies[name] = [self._compiled(rule.body, rule) for rule in rules]
+            self._depth += 1
+            ways = []
+            for rule, body in zip(rules, self._bodies[name], strict=True):
+                names = {p.text: a for p, a in zip(rule.head.arguments, arguments, strict=True)}
+                ways += body([_Way(names, None, zone, 1.0, barred)])
+            self._depth -= 1
+            self._memo[key] = [(way.taken, way.fit) for way in _distinct(ways) if way.taken]
+        return self._memo[key]
+
+    def _compiled(self, step: Step, rule: Rule) -> _Run:
+        if isinstance(step, Choice):
+            options = [[self._compiled(inner, rule) for inner in option] for option in step.options]
+
+            def choose(ways: list[_Way]) -> list[_Way]:
+                found = []
+                for option in options:
+                    going = ways
+                    for run in option:
+                        going = going and run(going)
+                    found += going
+                return found
+
+            return choose
+        if isinstance(step, At):
+            zone, anchor = step.zone.text, step.anchor.text
+            return lambda ways: [_Way(w.names, w.taken, (zone, _value(w, anchor)), w.fit, w.barred) for w in ways]
+        if isinstance(step, Repeat):
+            return self._repeat(step, rule)
+        return self._condition(step) if step.name.text in CONDITIONS else self._take(step, rule)
+
+    def _condition(self, call: Call) -> _Run:
+        test, page = CONDITIONS[call.name.text].test, self.page
+        variables = [a.text for a in call.arguments if a.kind == "VARIABLE"]  # they always come first
+        constants = [
+            float(a.text) if a.kind == "NUMBER" else self.grammar.types[a.text]
+            for a in call.arguments[len(variables) :]
+        ]
+
+        def run(ways: list[_Way]) -> list[_Way]:
+            self.budget -= len(ways)
+            fits = [w.fit * test(page, *[_value(w, name) for name in variables], *constants) for w in ways]
+            return [_Way(w[0], w[1], w[2], fit, w[4]) for w, fit in zip(ways, fits, strict=True) if fit > _LEAST_FIT]
+
+        return run
+
+    def _take(self, call: Call, rule: Rule) -> _Run:
+        name, result = call.name.text, call.result and call.result.text
+        recursive = self._leads_to(name, rule.head.name.text)
+
+        def run(ways: list[_Way]) -> list[_Way]:
+            found = []
+            for way in ways:
+                if self.budget <= 0:
+                    break
+                barred = way.barred | (way.taken.parts if way.taken else 0)
+                arguments = tuple(_value(way, argument.text) for argument in call.arguments)
+                matches = self._call(name, arguments, way.zone, barred if recursive else 0)
+                self.budget -= 1 + len(matches)
+                for figure, fit in matches:
+                    if not figure.parts & barred and way.fit * fit > _LEAST_FIT:
+                        names = {**way.names, result: figure} if result else way.names
+                        found.append(_Way(names, _joined(way, figure), None, way.fit * fit, way.barred))
+            return found
+
+        return run
+
+    def _leads_to(self, name: str, goal: str) -> bool:
+        reached = [name]
+        for callee in reached:
+            calls = (
+                s for rule in self.grammar.rules.get(callee, ()) for s in steps_in(rule.body) if isinstance(s, Call)
+            )
+            reached += [n for n in dict.fromkeys(call.name.text for call in calls) if n not in reached]
+        return goal in reached
+
+    def _repeat(self, step: Repeat, rule: Rule) -> _Run:
+        body, greedy = self._compiled(step.body, rule), step.keyword.text == "ALL"
+        result = rule.head.result.text if rule.head.result else ""
+
+        def run(ways: list[_Way]) -> list[_Way]:
+            found = []
+            for way in ways:
+                rounds = [[way]]
+                while rounds[-1] and len(rounds) <= _MOST_ROUNDS:
+                    # During a round, the rule's result stands for what was taken before that round.
+                    ends = body([_Way({result: _value(w, ""), **way.names}, *w[1:]) for w in rounds[-1]])
+                    if len(ends) > 1:
+                        ends = sorted(_distinct(ends), key=lambda end: -end.fit)[: 1 if greedy else _WAYS_A_ROUND]
+                    rounds.append([_Way(way.names, *end[1:]) for end in ends])
+                reached = [w for made in rounds for w in made]
+                found += [reached[-1]._replace(fit=way.fit)] if greedy else reached
+            return _distinct(found)
+
+        return run
+
+
+def _value(way: _Way, name: str) -> Figure:
+    """A variable that no step has bound is the rule's result: all that it has taken so far."""
+    figure = way.names.get(name) or way.taken
+    assert figure is not None  # the grammar's checks see to it
+    return figure
+
+
+def _joined(way: _Way, figure: Figure) -> Figure:
+    """What is found at an end goes on with the course; what is found elsewhere only adds its ink."""
+    taken = way.taken
+    if taken is None:
+        return figure
+    if way.zone is None or way.zone[0] == "end":
+        return taken.then(figure)
+    if way.zone[0] == "start":
+        return figure.reversed().then(taken)
+    pieces, parts = taken.pieces | figure.pieces, taken.parts | figure.parts
+    return Figure(taken.course, taken.hooks, pieces, parts, taken.drawn + figure.drawn)
+
+
+def _distinct(ways: list[_Way]) -> list[_Way]:
+    """The best way to each figure."""
+    best: dict[tuple[int, complex, complex], _Way] = {}
+    for way in ways:
+        if way.taken:
+            key = way.taken.parts, way.taken.course[0], way.taken.course[-1]
+            if key not in best or way.fit > best[key].fit:
+                best[key] = way
+    return list(best.values())

@@ -1,0 +1,36 @@
+"""Turns the recovery rules that a parse used into warnings with a place."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+
+from recognizer.diagram import Edge, Node, Problem
+from recognizer.grammar import Grammar
+from recognizer.grammar.flow import Production
+from recognizer.scoring.clusters import clusters
+
+
+def problems_of(
+    grammar: Grammar, nodes: Sequence[Node], edges: Sequence[Edge], used: Mapping[str, Sequence[Production]]
+) -> list[Problem]:
+    """`used` has the productions that explain each symbol, by id. Nodes come in the order of the flow."""
+    symbols: list[Node | Edge] = [*nodes, *edges]
+    raised = {s.id: [code for production in used[s.id] for code in production.warnings] for s in symbols}
+    number = {node.id: k for k, node in enumerate(nodes)}
+    joined = {
+        (number[e.source], number[e.target]): 1.0 for e in edges if e.source and e.target and e.source != e.target
+    }
+    parts = clusters(range(len(nodes)), joined)
+    # Lone shapes beside a diagram are parts of it that are not joined up yet, not diagrams of their own.
+    diagrams = [part for part in parts if len(part) > 1] or [list(range(len(nodes)))] * bool(nodes)
+    for diagram in diagrams:
+        applied = {rule for k in diagram for production in used[nodes[k].id] for rule in production.through}
+        for code, warning in grammar.warnings.items():
+            if warning.without and warning.without not in applied:
+                place = nodes[diagram[0 if warning.at == "first" else -1]].id
+                raised[place] = [code, *(other for other in raised[place] if other != warning.replaces)]
+    return [
+        Problem(code=code, message=grammar.warnings[code].says.replace("{type}", s.type), symbol=s.id, box=s.box)
+        for s in symbols
+        for code in dict.fromkeys(raised[s.id])
+    ]

@@ -1,0 +1,144 @@
+"""Splits the choices on a page into regions that cannot affect one another, and prepares each for search."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+from scipy.sparse import coo_matrix
+from scipy.sparse.csgraph import connected_components
+
+from recognizer.analysis.links import Link
+from recognizer.analysis.proposals import Proposal, by_piece
+from recognizer.primitives.page import members
+from recognizer.symbols import NODE
+
+_NESTED = 0.03  # a symbol that lies this share of a node's size inside its outline is within it
+
+
+class Region:
+    """Its options are numbered, nodes first and then links, and sets of them are bit sets.
+
+    Costs are relative to leaving every piece out, so a worthwhile option has a negative `gain`.
+    """
+
+    def __init__(
+        self,
+        nodes: Sequence[Proposal],
+        links: Sequence[Link],
+        clashes: dict[Proposal, list[Proposal]],
+        circular: set[Proposal],
+        leftover: Sequence[float],
+    ) -> None:
+        self.nodes, self.links = nodes, links
+        groups = [*nodes, *(link.connector for link in links)]
+        costs = [*(node.cost for node in nodes), *(link.connector.cost + link.cost for link in links)]
+        self.everything = (1 << len(groups)) - 1
+        self.gain = [cost - sum(leftover[i] for i in g.pieces) for g, cost in zip(groups, costs, strict=True)]
+        self._pieces = [group.pieces for group in groups]
+        self.circular = [node in circular for node in nodes]
+
+        number: dict[Proposal | None, int] = {node: k for k, node in enumerate(nodes)}
+        self.target = {k: number.get(link.target) for k, link in enumerate(links, len(nodes))}
+        self.leaving, self.entering = [0] * len(nodes), [0] * len(nodes)
+        self.sourceless = 0
+        needing = {group: 1 << number[group] if group in number else 0 for group in groups}
+        for k, link in enumerate(links, len(nodes)):
+            for group in filter(None, (link.connector, link.source, link.target)):
+                needing[group] |= 1 << k
+            if link.source:
+                self.leaving[number[link.source]] |= 1 << k
+            else:
+                self.sourceless |= 1 << k
+            if link.target:
+                self.entering[number[link.target]] |= 1 << k
+
+        self._shares: dict[int, list[tuple[float, int]]] = {}
+        self._covering: dict[int, int] = {}
+        for k, (group, cost) in enumerate(zip(groups, costs, strict=True)):
+            for i in group.pieces:
+                self._covering[i] = self._covering.get(i, 0) | 1 << k
+                if (share := cost / len(group.pieces) - leftover[i]) < 0:
+                    self._shares.setdefault(i, []).append((share, 1 << k))
+        for shares in self._shares.values():
+            shares.sort()
+
+        claims = by_piece(list(needing))
+        ruled_out = {}
+        for group in needing:
+            rivals = {rival for i in group.pieces for rival in claims[i]}.union(clashes.get(group, ()))
+            own = 1 << number[group] if group in number else needing[group]
+            ruled_out[group] = own | _union(needing.get(rival, 0) for rival in rivals - {group})
+        self.excludes = [ruled_out[group] for group in groups]
+
+    def hope(self, live: int, pieces: Iterable[int] | None = None) -> float:
+        """A lower bound on what the live options can still gain: each piece at its best share."""
+        total = 0.0
+        for i in self._shares if pieces is None else pieces:
+            for share, option in self._shares.get(i, ()):
+                if live & option:
+                    total += share
+                    break
+        return total
+
+    def lost(self, before: int, after: int) -> float:
+        """How much `hope` rises when the live options shrink."""
+        touched = {i for option in members(before ^ after) for i in self._pieces[option]}
+        return self.hope(after, touched) - self.hope(before, touched)
+
+
+def _union(masks: Iterable[int]) -> int:
+    total = 0
+    for mask in masks:
+        total |= mask
+    return total
+
+
+def _components(count: int, pairs: Sequence[tuple[int, int]], connection: str) -> list[int]:
+    i, j = np.array(pairs, dtype=int).reshape(-1, 2).T
+    return connected_components(coo_matrix((np.ones(len(i)), (i, j)), (count, count)), True, connection)[1].tolist()
+
+
+def _nested(proposals: Sequence[Proposal]) -> dict[Proposal, list[Proposal]]:
+    """Symbols that cannot both be there because one lies within the other, a node."""
+    clashes: dict[Proposal, list[Proposal]] = {}
+    nodes = [p for p in proposals if p.role == NODE]
+    if not nodes:
+        return clashes
+    low, high = np.array([p.bounds for p in proposals]).T
+    for node in nodes:
+        margin = _NESTED * abs(node.bounds[1] - node.bounds[0])
+        above, below = low - node.bounds[0], node.bounds[1] - high
+        boxed = np.minimum(np.minimum(above.real, above.imag), np.minimum(below.real, below.imag)) > margin
+        for inner in (proposals[k] for k in np.flatnonzero(boxed)):
+            if not inner.pin and node.depth(node.page.outlines[inner.pieces]).min() > margin:
+                clashes.setdefault(node, []).append(inner)
+                clashes.setdefault(inner, []).append(node)
+    return clashes
+
+
+def _circular(links: Sequence[Link], number: dict[Proposal, int]) -> set[Proposal]:
+    """The nodes on a loop of likely links that no other likely link enters: the flow has to start on such a loop."""
+    likely = [(link.source, link.target) for link in links if link.source and link.target and link.cost < 1]
+    loop = _components(len(number), [(number[s], number[t]) for s, t in likely], "strong")
+    entered = {loop[number[t]] for s, t in likely if loop[number[s]] != loop[number[t]]}
+    return {t for _, t in likely if loop[number[t]] not in entered}
+
+
+def regions_of(proposals: Sequence[Proposal], links: Sequence[Link], leftover: Sequence[float]) -> list[Region]:
+    """Regions share no piece, and no link or clash joins two of them."""
+    if not proposals:
+        return []
+    number = {proposal: k for k, proposal in enumerate(proposals)}
+    clashes = _nested(proposals)
+    ties = [(rivals[0], rival) for rivals in by_piece(proposals).values() for rival in rivals]
+    ties += [(one, other) for one, others in clashes.items() for other in others]
+    ties += [(link.connector, end) for link in links for end in (link.source, link.target) if end]
+    region = _components(len(number), [(number[a], number[b]) for a, b in ties], "weak")
+    contents: dict[int, tuple[list[Proposal], list[Link]]] = {r: ([], []) for r in region}
+    for node in (p for p in proposals if p.role == NODE):
+        contents[region[number[node]]][0].append(node)
+    for link in links:
+        contents[region[number[link.connector]]][1].append(link)
+    circular = _circular(links, number)
+    return [Region(*content, clashes, circular, leftover) for content in contents.values()]

@@ -1,0 +1,84 @@
+"""The way from a source to a diagram."""
+
+from __future__ import annotations
+
+import functools
+import os
+from collections.abc import Iterable
+from typing import Any
+
+from recognizer.analysis import Analyzer
+from recognizer.diagram import Diagram
+from recognizer.errors import InputError
+from recognizer.grammar import Grammar, load_grammar
+from recognizer.ink import Ink, Pin
+from recognizer.readers import read_ink
+from recognizer.scoring.network import Weights
+
+
+def recognize(
+    source: str | os.PathLike[str] | bytes | Ink | Iterable[Any],
+    *,
+    grammar: str | os.PathLike[str] = "flowchart",
+    scores: str | os.PathLike[str] = "learned",
+    pins: Iterable[Pin] = (),
+    page: int | None = None,
+) -> Diagram:
+    """Read a drawing as a labelled graph. The same input always gives the same diagram.
+
+    Args:
+        source: A file's path or contents, an `Ink`, or a list of strokes, each a list of (x, y) points with y down.
+        grammar: The name of a bundled notation, or the path of a grammar file.
+        scores: "learned" for the grammar's own weights if it has any, "geometry" for none, or a weights file's path.
+        pins: Facts that the result must respect. They replace any of the source's own pins on the same strokes.
+        page: Which page of a file to read, counted from 1. Needed only if several have ink.
+
+    Raises:
+        InputError: The source, a pin or the weights cannot be used.
+        GrammarError: The grammar has a mistake.
+    """
+    session = Session(grammar, scores)
+    if isinstance(source, str | os.PathLike | bytes):
+        ink = read_ink(source, page=page)
+    elif page not in (None, 1):
+        raise InputError(f"strokes have one page, so there is no page {page}")
+    elif isinstance(source, Ink | Iterable):
+        ink = source if isinstance(source, Ink) else Ink(source)
+    else:
+        raise InputError(f"a source is a path, bytes, an Ink or a list of strokes, not {type(source).__name__}")
+    if pins := tuple(pins):
+        named = {i for pin in pins for i in pin.strokes}
+        ink = Ink(ink.strokes, [*(pin for pin in ink.pins if named.isdisjoint(pin.strokes)), *pins], typed=ink.typed)
+    return session.read(ink)
+
+
+class Session:
+    """Reads one changing page again and again, redoing only what has changed.
+
+    Each result equals that of `recognize` on the same ink, whatever was read before.
+    """
+
+    def __init__(
+        self, grammar: str | os.PathLike[str] = "flowchart", scores: str | os.PathLike[str] = "learned"
+    ) -> None:
+        self.grammar = load_grammar(grammar)
+        self._analyzer = Analyzer(self.grammar, weights_for(self.grammar, scores))
+
+    def read(self, ink: Ink) -> Diagram:
+        return self._analyzer.analyze(ink)
+
+
+def weights_for(grammar: Grammar, scores: str | os.PathLike[str]) -> Weights | None:
+    """The weights that a `scores` argument asks for."""
+    path = {"learned": grammar.weights, "geometry": None}.get(scores, scores)  # type: ignore[arg-type]
+    if path is None:
+        return None
+    if not os.path.isfile(path):
+        raise InputError(f"{path}: no such weights file; scores are learned, geometry or a file from `inkgraph train`")
+    status = os.stat(path)
+    return _weights(os.fspath(path), (status.st_ino, status.st_mtime_ns, status.st_size))
+
+
+@functools.lru_cache(maxsize=4)
+def _weights(path: str, version: tuple[int, ...]) -> Weights:
+    return Weights.load(path)

@@ -1,0 +1,123 @@
+"""Finds the mistakes in symbol rules that would otherwise show only as a failed or endless parse."""
+
+from __future__ import annotations
+
+import difflib
+from collections.abc import Collection, Iterable, Mapping, Sequence
+
+from recognizer.errors import GrammarError
+from recognizer.grammar.conditions import CONDITIONS
+from recognizer.grammar.syntax import At, Call, Choice, Repeat, Rule, Step, Word
+from recognizer.grammar.zones import ZONES
+
+TERMINALS = ("TERM_SEG", "TERM_CMP", "TERM_GRP")
+_WANTED = {"f": ("VARIABLE", "a variable"), "n": ("NUMBER", "a number"), "t": ("NAME", "a declared symbol")}
+
+
+def unknown(word: Word, what: str, known: Iterable[str]) -> GrammarError:
+    """The error for a name that is not among the known ones, with the likeliest fix."""
+    close = difflib.get_close_matches(word.text, list(known), 1)
+    return word.place.error(f"unknown {what} {word.text}" + (f"; did you mean {close[0]}?" if close else ""))
+
+
+class SymbolRuleChecker:
+    """Walks each body in order, keeping track of the variables that are bound and of whether ink was taken."""
+
+    def __init__(self, rules: Mapping[str, Sequence[Rule]], types: Collection[str]) -> None:
+        self.rules, self.types = rules, types
+        self._first_calls: dict[str, list[Word]] = {}
+        self._takes_ink: set[str] = set()
+
+    def check(self, names: Sequence[str]) -> None:
+        """Raises GrammarError at the first mistake in the named rules."""
+        while fresh := {n for n in names if n not in self._takes_ink and any(map(self._rule_takes, self.rules[n]))}:
+            self._takes_ink |= fresh
+        for name in names:
+            self._first_calls[name] = []
+            for rule in self.rules[name]:
+                self._check_rule(rule)
+        for name in names:
+            self._check_left_recursion(name)
+        for rule in (rule for name in names for rule in self.rules[name]):
+            if not self._rule_takes(rule):
+                raise rule.head.name.place.error(f"{rule.head.name.text} can succeed or go on without taking any ink")
+
+    def _rule_takes(self, rule: Rule) -> bool:
+        return self._takes(rule.body)
+
+    def _takes(self, step: Step) -> bool:
+        if isinstance(step, Choice):
+            return all(any(map(self._takes, option)) for option in step.options)
+        return isinstance(step, Call) and (step.name.text in TERMINALS or step.name.text in self._takes_ink)
+
+    def _check_rule(self, rule: Rule) -> None:
+        head = rule.head
+        if len(head.arguments) != (0 if head.name.text in self.types else len(self.rules[head.name.text][0].head[1])):
+            raise head.name.place.error(f"{head.name.text} has the wrong number of parameters here")
+        for parameter in head.arguments:
+            if parameter.kind != "VARIABLE":
+                raise parameter.place.error("a parameter is a variable, and starts with a capital")
+        self._walk(rule.body, rule, {p.text for p in head.arguments}, False)
+
+    def _walk(self, step: Step, rule: Rule, bound: set[str], started: bool) -> tuple[set[str], bool]:
+        if isinstance(step, Choice):
+            ends = []
+            for option in step.options:
+                state = bound, started
+                for inner, following in zip(option, (*option[1:], None), strict=True):
+                    state = self._walk(inner, rule, *state)
+                    if isinstance(inner, At) and (following is None or isinstance(following, At | Repeat)):
+                        raise inner.zone.place.error("AT(...) needs a terminal or a rule after it")
+                ends.append(state)
+            return set.intersection(*(names for names, _ in ends)), all(began for _, began in ends)
+        if isinstance(step, Repeat):
+            self._walk(step.body, rule, bound, started)
+            if not self._takes(step.body) or not started:
+                raise step.keyword.place.error(
+                    f"{step.keyword.text} needs a terminal or a rule before it and inside it"
+                )
+            return bound, started
+        known = bound | {rule.head.result.text} if started and rule.head.result else bound
+        if isinstance(step, At):
+            if step.zone.text not in ZONES:
+                raise unknown(step.zone, "zone", ZONES)
+            self._check_arguments(step.zone, (step.anchor,), "f", known)
+            return bound, started
+        name = step.name.text
+        if name in CONDITIONS:
+            self._check_arguments(step.name, step.arguments, CONDITIONS[name].takes, known)
+            if step.result:
+                raise step.result.place.error(f"{name} is a condition and finds nothing to name; is && missing?")
+            return bound, started
+        if name not in TERMINALS and name not in self.rules:
+            if name in self.types:
+                raise step.name.place.error(f"the symbol {name} has no rule that says how it is drawn")
+            raise unknown(step.name, "rule or condition", [*self.rules, *CONDITIONS, *TERMINALS])
+        arity = len(self.rules[name][0].head.arguments) if name in self.rules else 0
+        self._check_arguments(step.name, step.arguments, "f" * arity, known)
+        if not started and name in self.rules:
+            self._first_calls[rule.head.name.text].append(step.name)
+        if step.result and step.result.text in bound:
+            raise step.result.place.error(f"{step.result.text} already names something in this rule")
+        return bound | {step.result.text} if step.result else bound, True
+
+    def _check_arguments(self, name: Word, arguments: Sequence[Word], takes: str, known: set[str]) -> None:
+        if len(arguments) != len(takes):
+            raise name.place.error(f"{name.text} takes {len(takes)} arguments, not {len(arguments)}")
+        for argument, letter in zip(arguments, takes, strict=True):
+            kind, spoken = _WANTED[letter]
+            if argument.kind != kind:
+                raise argument.place.error(f"{name.text} takes {spoken} here")
+            if letter == "f" and argument.text not in known:
+                raise argument.place.error(f"{argument.text} does not name anything found before this point")
+            if letter == "t" and argument.text not in self.types:
+                raise unknown(argument, "symbol", self.types)
+
+    def _check_left_recursion(self, name: str) -> None:
+        waiting, seen = list(self._first_calls[name]), set()
+        for call in waiting:
+            if call.text == name:
+                raise call.place.error(f"{name} calls itself before taking any ink, so it would never end")
+            if call.text not in seen:
+                seen.add(call.text)
+                waiting += self._first_calls.get(call.text, [])

@@ -1,0 +1,161 @@
+"""The conditions of symbol rules. Each gives a fuzzy truth from 0 (the rule fails) to 1 (a perfect fit).
+
+Angles are in degrees, clockwise on the screen, with 0 pointing right.
+"""
+
+from __future__ import annotations
+
+import cmath
+import functools
+import math
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from recognizer.grammar.figures import Figure, arrival
+from recognizer.grammar.zones import meeting
+from recognizer.ink import Array
+from recognizer.primitives import Page
+from recognizer.primitives.page import members
+from recognizer.primitives.polylines import TINY, as_complex, resampled
+from recognizer.symbols import SymbolType
+
+_ANGLE_MARGIN = 14.0  # degrees past a stated range over which a fit fades to 0
+_RATIO_MARGIN = 0.4  # the same for ratios, as a natural logarithm
+_INK_POINTS = 48
+_GRID = 48  # cells across a template's distance map
+_LIKE_ERROR = 0.04  # mean distance to a template, in box widths, at which the fit is a half
+_LEAST_LIKE = 0.005
+
+
+class Condition(NamedTuple):
+    """`takes` has a letter for each argument: f a figure, n a number, t a symbol type."""
+
+    takes: str
+    test: Callable[..., float]
+
+
+CONDITIONS: dict[str, Condition] = {}
+
+
+def _condition(takes: str) -> Callable[[Callable[..., float]], Callable[..., float]]:
+    def register(test: Callable[..., float]) -> Callable[..., float]:
+        CONDITIONS[test.__name__] = Condition(takes, test)
+        return test
+
+    return register
+
+
+def _between(value: float, low: float, high: float, margin: float) -> float:
+    return max(0.0, 1 - max(low - value, value - high, 0) / margin)
+
+
+def _angle_between(direction: complex, low: float, high: float) -> float:
+    middle = (low + high) / 2
+    off = (math.degrees(cmath.phase(direction)) - middle + 180) % 360 - 180
+    return _between(middle + off, low, high, _ANGLE_MARGIN)
+
+
+def _ratio_between(one: float, other: float, low: float, high: float) -> float:
+    ratio = math.log((one + TINY) / (other + TINY))
+    return _between(ratio, math.log(max(low, TINY)), math.log(max(high, TINY)), _RATIO_MARGIN)
+
+
+@_condition("n")
+def fit(page: Page, value: float) -> float:
+    return min(value, 1.0)
+
+
+@_condition("fnn")
+def heading(page: Page, figure: Figure, low: float, high: float) -> float:
+    return _angle_between(figure.chord, low, high)
+
+
+@_condition("ffnn")
+def turns(page: Page, first: Figure, second: Figure, low: float, high: float) -> float:
+    return _angle_between(-arrival(second.course[::-1]) * arrival(first.course).conjugate(), low, high)
+
+
+@_condition("f")
+def straight(page: Page, figure: Figure) -> float:
+    return _between(abs(figure.chord) / figure.length, 0.96, 1, 0.1)
+
+
+@_condition("f")
+def closed(page: Page, figure: Figure) -> float:
+    return _between(abs(figure.chord) / figure.size, 0, 0.15, 0.3)
+
+
+@_condition("ff")
+def meets(page: Page, first: Figure, second: Figure) -> float:
+    return float(meeting(np.abs(first.end - second.start), first.size, second.size))
+
+
+@_condition("f")
+def line(page: Page, figure: Figure) -> float:
+    """Neither a ring nor a scribble: the ends are apart, and the ink does not wind about."""
+    return _between(abs(figure.chord) / figure.length, 0.3, 1, 0.28) * _between(figure.length / figure.size, 0, 2.2, 2)
+
+
+@_condition("ffnn")
+def ratio(page: Page, first: Figure, second: Figure, low: float, high: float) -> float:
+    return _ratio_between(first.size, second.size, low, high)
+
+
+@_condition("fnn")
+def aspect(page: Page, figure: Figure, low: float, high: float) -> float:
+    corner, opposite = page.bounds(members(figure.pieces))
+    return _ratio_between((opposite - corner).real, (opposite - corner).imag, low, high)
+
+
+@_condition("f")
+def hooked(page: Page, figure: Figure) -> float:
+    """The pen turned back at the end, by more than a slip."""
+    unit = min(figure.size, page.unit[members(figure.pieces)[0]])
+    return _between(figure.hooks[1] / unit, 0.3, math.inf, 0.2)
+
+
+@_condition("ff")
+def trails(page: Page, barb: Figure, shaft: Figure) -> float:
+    """The figure lies behind the end of the shaft and off to a side, as the barbs of a head do."""
+    back = arrival(shaft.course).conjugate() / barb.size
+    points = [(point - shaft.end) * back for point in barb.course]
+    spread = max(abs(point.imag) for point in points)
+    behind = max(point.real for point in points) - min(point.real for point in points)
+    centre = sum(point.imag for point in points) / len(points)
+    return _between(spread, 0.25, 0.9, 0.25) * _between(behind, 0.3, 2, 0.3) * _between(abs(centre), 0, 0.5, 0.5)
+
+
+@_condition("ft")
+def like(page: Page, figure: Figure, symbol: SymbolType) -> float:
+    """The ink follows the type's declared outline, stretched to the ink's box, and covers its border."""
+    points, width = _squared(page, figure.pieces)
+    border, distance_map = _template(symbol, round(4 * math.log(width)) if symbol.round else 0)
+    cells = (points * (_GRID - 1) + (0.5 + 0.5j)).view(float).astype(int)
+    astray = distance_map[cells[1::2], cells[::2]]
+    missed = np.abs(border[:, None] - points).min(axis=1)
+    error = math.sqrt(astray @ astray / len(astray)) + max(0.0, float(missed.max()) - 0.14) / 3
+    fitted = 1 / (1 + (error / _LIKE_ERROR) ** 3)
+    return fitted if fitted > _LEAST_LIKE else 0.0
+
+
+@functools.lru_cache(maxsize=16)
+def _squared(page: Page, pieces: int) -> tuple[Array, float]:
+    """Points of some ink with its box stretched to the unit square, and the box's width over its height."""
+    own = members(pieces)
+    low, high = page.bounds(own)
+    span = (high - low) + (1 + 1j) * (0.002 * abs(high - low) + TINY)
+    points = page.evenly(own, _INK_POINTS) - low
+    return points.real / span.real + 1j * points.imag / span.imag, span.real / span.imag
+
+
+@functools.lru_cache(maxsize=512)
+def _template(symbol: SymbolType, proportion: int) -> tuple[Array, Array]:
+    width = math.exp(proportion / 4)
+    lines = symbol.lines((0, 0, width, 1))
+    low, span = np.vstack(lines).min(axis=0), np.ptp(np.vstack(lines), axis=0) + TINY
+    dense = [resampled(as_complex((line - low) / span), 160) for line in lines]
+    axis = np.linspace(0, 1, _GRID)
+    cells = axis + 1j * axis[:, None]
+    return dense[0][::8], np.abs(cells[..., None] - np.concatenate(dense)).min(axis=-1)

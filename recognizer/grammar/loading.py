@@ -1,0 +1,194 @@
+"""Finds a grammar's files, follows their imports, and compiles them into a Grammar."""
+
+from __future__ import annotations
+
+import codecs
+import os
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from recognizer.errors import InputError
+from recognizer.files import bundled
+from recognizer.grammar import flow, syntax
+from recognizer.grammar.checks import SymbolRuleChecker, unknown
+from recognizer.grammar.conditions import CONDITIONS
+from recognizer.grammar.syntax import Call, Declaration, Import, Rule, Statement, Word
+from recognizer.ink import TEXT, UNPARSED
+from recognizer.symbols import CONNECTOR, NODE, SymbolType
+
+VERSION = 1
+_LOOKS = ("outline", "round", "colour", "label")
+_WARNING_FIELDS = ("says", "cost", "without", "at", "replaces")
+
+
+@dataclass(frozen=True)
+class WarningType:
+    """A break of the syntax. One with `without` is raised for each diagram in which that rule never applied.
+
+    It is then placed `at` the diagram's first or last node, and `replaces` another warning on that node.
+    """
+
+    says: str
+    cost: float = 0.0
+    without: str | None = None
+    at: str = "first"
+    replaces: str | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Grammar:
+    """A checked notation. `rules` describe symbols, `productions` the diagram; `weights` is its learned scores."""
+
+    name: str
+    types: Mapping[str, SymbolType]
+    rules: Mapping[str, Sequence[Rule]]
+    productions: Mapping[str, tuple[flow.Production, ...]]
+    warnings: Mapping[str, WarningType]
+    weights: Path | None
+
+
+_compiled: dict[Path, tuple[dict[Path, bytes], Grammar]] = {}
+
+
+def load_grammar(name: str | os.PathLike[str]) -> Grammar:
+    """A bundled grammar by name, or a grammar's file or folder. It is compiled again only if a file has changed."""
+    path = _bundled_file(name) if isinstance(name, str) else None
+    if path is None:
+        path = Path(os.path.abspath(name))
+        path = path / f"{path.name}.epf" if os.path.isdir(path) else path
+    if not os.path.isfile(path):
+        known = ", ".join(sorted(p.parent.name for p in bundled("grammars").glob("*/*.epf") if p.stem == p.parent.name))
+        raise InputError(f"{name}: no such grammar file; the bundled grammars are: {known}")
+    if path not in _compiled or any(_contents(file) != data for file, data in _compiled[path][0].items()):
+        files: dict[Path, bytes] = {}
+        statements = _statements(path, str(name) if os.path.isfile(name) else str(path), files)
+        _compiled[path] = files, _compile(path, statements, files)
+    return _compiled[path][1]
+
+
+def _bundled_file(name: str) -> Path | None:
+    if not name.isidentifier():
+        return None
+    places = (bundled("grammars") / name / f"{name}.epf", bundled("grammars") / f"{name}.epf")
+    return next(filter(os.path.isfile, places), None)
+
+
+def _contents(path: Path) -> bytes | None:
+    try:
+        return path.read_bytes()
+    except OSError:
+        return None
+
+
+def _statements(path: Path, shown: str, files: dict[Path, bytes]) -> list[Statement]:
+    """A file's statements, after those of its imports. No file is read twice."""
+    if (data := _contents(path)) is None:
+        raise InputError(f"{shown}: cannot read the grammar")
+    files[path] = data
+    try:
+        text = data.decode("utf-16" if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)) else "utf-8-sig")
+    except UnicodeDecodeError:
+        text = data.decode("cp1252", "replace")
+    statements: list[Statement] = []
+    for statement in syntax.parse(text.replace("\r\n", "\n").replace("\r", "\n"), shown):
+        if not isinstance(statement, Import):
+            statements.append(statement)
+            continue
+        target = statement.target
+        found = (
+            _bundled_file(target.text) if target.kind == "NAME" else Path(os.path.abspath(path.parent / target.text))
+        )
+        if found is None or found.suffix != ".epf" or not os.path.isfile(found):
+            wanted = "a bundled grammar" if target.kind == "NAME" else "an .epf file beside this one"
+            raise target.place.error(f"cannot import {target.text}: it is not {wanted}")
+        if found not in files:
+            statements += _statements(found, str(found), files)
+    return statements
+
+
+def _compile(path: Path, statements: Sequence[Statement], files: Iterable[Path]) -> Grammar:
+    rules: dict[str, list[Rule]] = {}
+    types: dict[str, SymbolType] = {}
+    warnings: dict[str, WarningType] = {}
+    for statement in statements:
+        if isinstance(statement, Rule):
+            if statement.head.name.text in CONDITIONS:
+                raise statement.head.name.place.error(f"{statement.head.name.text} is the name of a built-in condition")
+            rules.setdefault(statement.head.name.text, []).append(statement)
+    declarations = [s for s in statements if isinstance(s, Declaration)]
+    for declaration in declarations:
+        kind, name = declaration.kind, declaration.name
+        if kind.text == "grammar":
+            _check_version(declaration)
+        elif kind.text not in (NODE, CONNECTOR, "warning"):
+            raise unknown(kind, "kind of declaration", (NODE, CONNECTOR, "warning", "grammar"))
+        elif name.text in (warnings if kind.text == "warning" else (*types, *CONDITIONS, TEXT, UNPARSED, flow.START)):
+            raise name.place.error(f"the name {name.text} is already taken")
+        elif kind.text == "warning":
+            warnings[name.text] = _warning(declaration, rules)
+        else:
+            types[name.text] = _symbol(declaration)
+    if not types:
+        raise syntax.Place(str(path), 1, 1).error("the grammar declares no node and no connector")
+
+    of_symbols = _reachable([name for name in types if name in rules], rules)
+    SymbolRuleChecker(rules, types).check(of_symbols)
+    productions = flow.unconstrained(types)
+    if flow.START in rules:
+        costs = {name: warning.cost for name, warning in warnings.items()}
+        of_diagrams = {name: rule for name, rule in rules.items() if name not in of_symbols}
+        productions = flow.FlowCompiler(of_diagrams, types, costs).productions()
+    weights = next(filter(os.path.isfile, (file.with_suffix(".npz") for file in files)), None)
+    return Grammar(path.stem, types, {name: rules[name] for name in of_symbols}, productions, warnings, weights)
+
+
+def _reachable(names: list[str], rules: Mapping[str, Sequence[Rule]]) -> list[str]:
+    for name in names:
+        called = (s.name.text for rule in rules[name] for s in syntax.steps_in(rule.body) if isinstance(s, Call))
+        names += [n for n in dict.fromkeys(called) if n in rules and n not in names]
+    return names
+
+
+def _attributes(declaration: Declaration, numbers: tuple[str, ...]) -> dict[str, Any]:
+    found: dict[str, Any] = {}
+    for key, value in declaration.attributes:
+        if key.text in found:
+            raise key.place.error(f"{key.text} is given twice")
+        if key.text in numbers and (value.kind != "NUMBER" or float(value.text) < 0):
+            raise value.place.error(f"{key.text} is a number, 0 or more")
+        found[key.text] = float(value.text) if key.text in numbers else value.text
+    return found
+
+
+def _check_version(declaration: Declaration) -> None:
+    version = _attributes(declaration, ("version",)).get("version", VERSION)
+    if version != VERSION:
+        cause = f"the grammar is written in version {version:g} of the language; this release reads version {VERSION}"
+        raise declaration.name.place.error(cause)
+
+
+def _symbol(declaration: Declaration) -> SymbolType:
+    exports = _attributes(declaration, ("round",))
+    looks = {key: exports.pop(key) for key in _LOOKS if key in exports}
+    name, role = declaration.name.text, declaration.kind.text
+    for key, value in declaration.attributes:
+        try:
+            SymbolType(name, role, **{key.text: looks[key.text]} if key.text in looks else {})
+        except InputError as error:
+            raise value.place.error(str(error)) from None
+    return SymbolType(name, role, **{"label": "inside" if role == NODE else "beside", **looks}, exports=exports)
+
+
+def _warning(declaration: Declaration, rules: Mapping[str, Sequence[Rule]]) -> WarningType:
+    fields = _attributes(declaration, ("cost",))
+    given: Sequence[tuple[Word, Word]] = declaration.attributes
+    for key, value in given:
+        if key.text not in _WARNING_FIELDS:
+            raise unknown(key, "attribute", _WARNING_FIELDS)
+        if key.text == "without" and value.text not in rules:
+            raise unknown(value, "rule", rules)
+        if key.text == "at" and value.text not in ("first", "last"):
+            raise value.place.error("at is first or last")
+    return WarningType(**{"says": declaration.name.text.replace("_", " "), **fields})

@@ -1,0 +1,67 @@
+"""The spatial index: which pieces are near each other, and the scale of each one's neighbourhood."""
+
+from __future__ import annotations
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from recognizer.ink import Array
+from recognizer.primitives.polylines import Polylines
+
+_SCALE_NEIGHBOURS = 13  # about two words
+_SMALLEST_UNIT = 0.02  # page units; the scale among dots
+_MOST_SAMPLES = 40  # of one piece
+_HITS = 28  # samples fetched around each sample, the piece's own included
+_NEAREST = 7  # pieces kept for each piece
+_NEAREST_LARGE = 4  # the same among large pieces, so that lines see each other through writing
+_NEAREST_TO_END = 3
+_LARGE = 1.6  # local units
+
+
+def _nearest(known: Array, asked: Array, count: int) -> tuple[Array, Array]:
+    tree = KDTree(np.c_[known.real, known.imag], balanced_tree=False, compact_nodes=False)
+    gaps, hits = tree.query(np.c_[asked.real, asked.imag], k=min(count, len(known)))
+    return gaps.reshape(len(asked), -1), hits.reshape(len(asked), -1)
+
+
+def local_scales(lines: Polylines) -> tuple[Array, Array]:
+    """For each line, the typical and the largest size among the lines around it, itself included."""
+    centres = (lines.low + lines.high) / 2
+    around = np.sort(np.abs(lines.high - lines.low)[_nearest(centres, centres, _SCALE_NEIGHBOURS)[1]], axis=1)
+    count = around.shape[1]
+    typical = around[:, count // 3 : count - count // 4].mean(axis=1)
+    return np.maximum(typical, _SMALLEST_UNIT), np.maximum(around[:, -1], _SMALLEST_UNIT)
+
+
+def neighbour_pairs(lines: Polylines, unit: Array) -> tuple[Array, Array]:
+    """Pairs (i, j) of near lines, each in both orders, sorted. Every line is also paired with itself."""
+    total = len(unit)
+    counts = np.clip(np.ceil(1.5 * lines.length / unit).astype(int) + 1, 3, _MOST_SAMPLES)
+    owner = np.repeat(np.arange(total), counts)
+    first = counts.cumsum() - counts
+    points = lines.at((np.arange(len(owner)) - first[owner]) / (counts[owner] - 1), owner)
+    ends = np.concatenate([first, first + counts - 1])
+    size = np.abs(lines.high - lines.low)
+    large = (size > _LARGE * unit) | (size >= np.quantile(size, 0.85))
+    keys = [np.arange(total) * (total + 1)]
+    for among, keep in ((np.ones(total, bool), _NEAREST), (large, _NEAREST_LARGE)):
+        known = np.flatnonzero(among[owner])
+        gaps, hits = _nearest(points[known], points, _HITS)
+        hits = owner[known[hits]]
+        gaps[hits == owner[:, None]] = np.inf
+        at_ends = (ends, gaps[ends], hits[ends], _NEAREST_TO_END)
+        for asker, gap, hit, most in ((first[owner], gaps, hits, keep), at_ends):
+            i, j = _closest(asker, gap, hit, total, most)
+            keys += [owner[i] * total + j, j * total + owner[i]]
+    return np.divmod(np.unique(np.concatenate(keys)), total)
+
+
+def _closest(asker: Array, gaps: Array, hits: Array, total: int, most: int) -> tuple[Array, Array]:
+    """For each asker, the `most` different lines that its rows of hits come closest to."""
+    useful = np.isfinite(gaps)
+    useful[:, 1:] &= hits[:, 1:] != hits[:, :-1]
+    keys, gaps = (asker[:, None] * total + hits)[useful], gaps[useful]
+    keys, rank = np.unique(keys[np.argsort(gaps, kind="stable")], return_index=True)
+    who, whom = np.divmod(keys[np.lexsort((rank, keys // total))], total)
+    kept = np.arange(len(who)) - np.searchsorted(who, who) < most
+    return who[kept], whom[kept]

@@ -1,0 +1,88 @@
+"""Small functions over polylines. Points are complex numbers, x + iy, so an (n,) array is a polyline."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+from simplification.cutil import simplify_coords_idx
+
+from recognizer.ink import Array
+
+TINY = 1e-9  # page units; keeps divisions by the size of a dot finite
+
+
+def as_complex(points: Array) -> Array:
+    """An (n, 2) array of x and y as a polyline."""
+    return points[:, 0] + 1j * points[:, 1]
+
+
+def extent(line: Array) -> float:
+    """The diagonal of the box around some points."""
+    return float(np.hypot(line.real.max() - line.real.min(), line.imag.max() - line.imag.min()))
+
+
+def arc_lengths(line: Array) -> Array:
+    """The distance along the line to each of its points."""
+    return np.concatenate([[0.0], np.abs(line[1:] - line[:-1]).cumsum()])
+
+
+def resampled(line: Array, count: int) -> Array:
+    """`count` points evenly spaced along the line, both ends included."""
+    along = arc_lengths(line)
+    return np.interp(np.arange(count) * (along[-1] / (count - 1)), along, line)
+
+
+def corner_indices(line: Array, tolerance: float) -> Array:
+    """The points that Ramer-Douglas-Peucker keeps.
+
+    Distance is to the segment and not to its infinite line, so the tip of a retraced stroke survives.
+    """
+    if len(line) < 3:
+        return np.arange(len(line))
+    pairs = np.ascontiguousarray(line).view(np.float64).reshape(-1, 2)
+    return np.asarray(simplify_coords_idx(pairs, tolerance), dtype=np.intp)
+
+
+def projections(points: Array, lines: Array) -> tuple[Array, Array]:
+    """From (..., p) points to the nearest places on (..., k) polylines: the offsets and the segments' indices."""
+    starts = lines[..., None, :-1]
+    steps = lines[..., None, 1:] - starts
+    relative = points[..., None] - starts
+    share = (relative * (steps.conj() / (steps.real**2 + steps.imag**2 + TINY**2))).real.clip(0, 1)
+    offsets = share * steps - relative
+    nearest = (offsets.real**2 + offsets.imag**2).argmin(axis=-1)
+    rows = offsets.reshape(-1, offsets.shape[-1])
+    return rows[np.arange(len(rows)), nearest.ravel()].reshape(nearest.shape), nearest
+
+
+def distances(points: Array, lines: Array) -> Array:
+    """From (..., p) points to (..., k) polylines."""
+    return np.abs(projections(points, lines)[0])
+
+
+def windings(points: Array, lines: Array) -> Array:
+    """The turns, signed, that (..., k) polylines make around (..., p) points: about 1 inside a ring, 0 outside."""
+    rays = lines[..., None, :] - points[..., None]
+    return np.angle(rays[..., 1:] * rays[..., :-1].conj()).sum(axis=-1) / (2 * np.pi)
+
+
+class Polylines:
+    """Many polylines laid end to end, so that one call samples them all."""
+
+    def __init__(self, lines: Sequence[Array]) -> None:
+        counts = np.array([len(line) for line in lines])
+        self.first = counts.cumsum() - counts
+        self.points = np.concatenate(lines)
+        steps = np.abs(np.diff(self.points, prepend=self.points[0]))
+        steps[self.first] = 1.0  # any gap will do: nothing is sampled between two lines
+        self.along = steps.cumsum()
+        self.length = self.along[self.first + counts - 1] - self.along[self.first]
+        x, y = self.points.real, self.points.imag
+        self.low = np.minimum.reduceat(x, self.first) + 1j * np.minimum.reduceat(y, self.first)
+        self.high = np.maximum.reduceat(x, self.first) + 1j * np.maximum.reduceat(y, self.first)
+
+    def at(self, shares: Array, which: Array | None = None) -> Array:
+        """The points at (n, k) or (k,) shares of each line's length; or at (m,) shares of the lines `which`."""
+        index = np.arange(len(self.first))[:, None] if which is None else which
+        return np.interp(self.along[self.first[index]] + shares * self.length[index], self.along, self.points)

@@ -1,0 +1,144 @@
+"""A small graph network over the pieces of a page, and its weights file.
+
+Each piece exchanges messages with its neighbours for a few rounds; heads then score pieces, pairs and groups. The
+arithmetic is written once: NumPy runs it, and training swaps in PyTorch's few differing operations.
+"""
+
+from __future__ import annotations
+
+import io
+import os
+import zipfile
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from recognizer.errors import InputError
+from recognizer.files import write_atomically
+from recognizer.ink import TEXT, UNPARSED, Array
+from recognizer.scoring.features import Graph
+from recognizer.symbols import CONNECTOR, NODE
+
+FORMAT = "inkgraph-weights/1"
+ROLES = (NODE, CONNECTOR, TEXT, UNPARSED)
+RELATIONS = ("same", "source", "target", "shares_source", "shares_target", "owner")
+"""Of a pair (i, j): one symbol; j's node is at the tail, or tip, of i's connector; two connectors have one source, or
+one target; j's symbol owns i's text."""
+OTHER = "other"
+"""The type of a closed shape that is none of the trained ones."""
+ROUNDS = 5
+HEADS = 4
+PIECE_WIDTH = 96
+PAIR_WIDTH = 64
+
+
+def layer_shapes(piece_inputs: int, pair_inputs: int, group_inputs: int, types: int) -> dict[str, tuple[int, int]]:
+    """Inputs and outputs of every linear layer. A layer is stored as one array whose last row is the bias."""
+    piece, pair = PIECE_WIDTH, PAIR_WIDTH
+    shapes = {"piece0": (piece_inputs, 2 * piece), "piece1": (2 * piece, piece)}
+    shapes |= {"pair0": (pair_inputs, pair), "pair1": (pair, pair)}
+    for k in range(ROUNDS):
+        shapes |= {f"from{k}": (piece, pair), f"to{k}": (piece, pair), f"message{k}": (pair, pair)}
+        shapes |= {f"attend{k}": (pair, HEADS), f"keep{k}": (piece, 2 * piece), f"hear{k}": (pair, 2 * piece)}
+        shapes |= {f"update{k}": (2 * piece, piece)}
+    shapes |= {"from": (piece, pair), "to": (piece, pair), "message": (pair, pair), "mirror": (pair, pair)}
+    shapes |= {"relation": (pair, len(RELATIONS)), "role": (piece, len(ROLES))}
+    return (
+        shapes
+        | {"group0": (group_inputs, piece), "context": (piece, piece), "group1": (piece, piece)}
+        | {"type": (piece, types)}
+    )
+
+
+class Network:
+    """The forward pass over `layers`, which maps a layer's name to its array."""
+
+    def __init__(self, layers: Mapping[str, Any]) -> None:
+        self.layers = layers
+
+    def linear(self, name: str, x: Any) -> Any:
+        layer = self.layers[name]
+        return x @ layer[:-1] + layer[-1]
+
+    def relu(self, x: Any) -> Any:
+        return np.maximum(x, 0, out=x)
+
+    def exp(self, x: Any) -> Any:
+        return np.exp(x)
+
+    def normalised(self, x: Any) -> Any:
+        return x / np.sqrt((x * x).mean(axis=1, keepdims=True) + 1e-5)
+
+    def rows(self, x: Any, index: Any) -> Any:
+        return x[index]
+
+    def sums(self, x: Any, index: Any, count: int) -> Any:
+        """Adds up the rows that share an index. `index` is sorted and holds every value below `count`."""
+        return np.add.reduceat(x, np.searchsorted(index, np.arange(count)))
+
+    def run(self, graph: Graph) -> tuple[Any, Any, Any]:
+        """Each piece's state, its logits over ROLES, and each pair's logits over RELATIONS."""
+        linear, relu, rows, count = self.linear, self.relu, self.rows, len(graph.pieces)
+        state = linear("piece1", relu(linear("piece0", graph.pieces)))
+        pairs = linear("pair1", relu(linear("pair0", graph.pairs)))
+
+        def meeting(suffix: object, seen: Any) -> Any:
+            ends = rows(linear(f"from{suffix}", seen), graph.i) + rows(linear(f"to{suffix}", seen), graph.j)
+            return ends + linear(f"message{suffix}", pairs)
+
+        for k in range(ROUNDS):
+            seen = self.normalised(state)
+            message = relu(meeting(k, seen))
+            weight = self.exp(linear(f"attend{k}", message).clip(-15, 15))[:, :, None]
+            heard = self.sums(message.reshape(len(message), HEADS, -1) * weight, graph.i, count)
+            heard = (heard / (1 + self.sums(weight, graph.i, count))).reshape(count, -1)
+            state = state + linear(f"update{k}", relu(linear(f"keep{k}", seen) + linear(f"hear{k}", heard)))
+            pairs = pairs + message
+        seen = self.normalised(state)
+        relations = linear("relation", relu(meeting("", seen) + rows(linear("mirror", pairs), graph.mirror)))
+        return seen, linear("role", seen), relations
+
+    def types(self, state: Any, shapes: Any, pieces: Any, group: Any) -> Any:
+        """Logits over the node types for groups, given their features and the (piece, group) memberships."""
+        context = self.normalised(self.sums(self.rows(state, pieces), group, len(shapes)))
+        hidden = self.relu(self.linear("group0", shapes) + self.linear("context", context))
+        return self.linear("type", self.relu(self.linear("group1", hidden)))
+
+
+@dataclass(frozen=True)
+class Weights:
+    """Trained layers, and the node types that they tell apart."""
+
+    layers: Mapping[str, Array]
+    types: tuple[str, ...]
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write an .npz file, the same bytes for the same weights."""
+        arrays = {"format": np.array(FORMAT), "types": np.array(self.types)}
+        arrays |= {name: layer.astype(np.float16) for name, layer in self.layers.items()}
+        buffer = io.BytesIO()
+        with zipfile.ZipFile(buffer, "w") as archive:
+            for name, array in arrays.items():
+                with archive.open(zipfile.ZipInfo(f"{name}.npy"), "w") as file:
+                    np.save(file, array)
+        write_atomically(path, buffer.getvalue())
+
+    @classmethod
+    def load(cls, path: str | os.PathLike[str]) -> Weights:
+        """Read a file that `save` wrote. Nothing in it is ever executed."""
+        try:
+            with np.load(path, allow_pickle=False) as file:
+                version = str(file["format"])
+                if version == FORMAT:
+                    types = tuple(map(str, file["types"]))
+                    inputs = (len(file[name]) - 1 for name in ("piece0", "pair0", "group0"))
+                    shapes = layer_shapes(*inputs, types=len(types))  # type: ignore[misc]
+                    layers = {n: file[n].astype(np.float32).reshape(a + 1, b) for n, (a, b) in shapes.items()}
+                    return cls(layers, types)
+        except OSError as error:
+            raise InputError(f"{path}: cannot read the weights: {(error.strerror or str(error)).lower()}") from None
+        except (ValueError, KeyError, TypeError, EOFError, zipfile.BadZipFile):
+            raise InputError(f"{path}: not a weights file of `inkgraph train`, or a damaged one") from None
+        raise InputError(f"{path}: the weights have format {version!r}; this release reads {FORMAT}")

@@ -1,0 +1,107 @@
+"""One training run: a second process prepares ever new examples while this one learns from them."""
+
+from __future__ import annotations
+
+import importlib.util
+import itertools
+import multiprocessing
+import os
+import signal
+from collections import deque
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ProcessPoolExecutor
+from contextlib import closing
+from pathlib import Path
+
+import numpy as np
+
+from recognizer.diagram import Diagram
+from recognizer.errors import InkgraphError, InputError
+from recognizer.readers import Annotated
+from recognizer.scoring.network import OTHER, Weights, layer_shapes
+from recognizer.training.augment import varied
+from recognizer.training.examples import Example, batch_of, example_of
+from recognizer.training.generator import generate
+
+STEPS = 16_000  # at effort 1; about a quarter of an hour on two cores
+_GENERATED_SHARE = 0.5
+_REPLAYED = 2  # earlier examples beside the new one in each batch: making one costs more than learning from it
+_MEMORY = 5_000  # examples kept for replay, about 0.8 GB
+_CHUNK = 16
+_AHEAD = 6  # chunks in preparation
+
+
+class _Source:
+    """Example number n is a function of the seed and n alone."""
+
+    current: _Source
+
+    def __init__(self, drawings: Sequence[Diagram], generated: bool, seed: int) -> None:
+        self.drawings, self.generated, self.seed = drawings, generated, seed
+        self.lettering = [
+            [d.ink.strokes[i] for i in text.strokes] for d in drawings if d.ink for text in d.texts if text.strokes
+        ]
+        seen = [*drawings, *(generate(n) for n in range(40 * generated))]
+        self.types = (*sorted({node.type for d in seen for node in d.nodes} - {OTHER}), OTHER)
+
+    def example(self, number: int) -> Example:
+        rng = np.random.default_rng([self.seed, number])
+        if self.generated and rng.random() < _GENERATED_SHARE:
+            lettering = self.lettering if rng.random() < 0.7 else ()
+            diagram = generate(int(rng.integers(1 << 20, 1 << 40)), lettering=lettering, odd_shapes=True)
+        else:
+            diagram = self.drawings[rng.integers(len(self.drawings))]
+        return example_of(diagram, varied(diagram, rng), self.types)
+
+
+def _adopt(source: _Source) -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    _Source.current = source
+
+
+def _chunk(first: int) -> list[Example]:
+    return [_Source.current.example(n) for n in range(first, first + _CHUNK)]
+
+
+def _batches(source: _Source) -> Iterator[Example]:
+    rng = np.random.default_rng(source.seed)
+    memory: deque[Example] = deque(maxlen=_MEMORY)
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn"), _adopt, (source,)) as pool:
+        orders = (pool.submit(_chunk, first) for first in itertools.count(0, _CHUNK))
+        waiting = deque(itertools.islice(orders, _AHEAD))
+        while True:
+            waiting.append(next(orders))
+            for example in waiting.popleft().result():
+                memory.append(example)
+                yield batch_of([example, *(memory[k] for k in rng.integers(len(memory), size=_REPLAYED))])
+
+
+def train(
+    drawings: Sequence[Annotated],
+    out: Path,
+    *,
+    grammar: str | os.PathLike[str] = "flowchart",
+    seed: int = 0,
+    effort: float = 1.0,
+    progress: Callable[[str, int, int], None] = lambda stage, done, total: None,
+) -> None:
+    """Learn from the drawings whose truth is sound and write the weights to `out`.
+
+    Generated flowcharts join them where the grammar has all the generator's symbols.
+    """
+    if importlib.util.find_spec("torch") is None:
+        raise InkgraphError('training needs PyTorch: install inkgraph with its "train" extra')
+    usable = [d.diagram for d in drawings if d.sound and d.diagram.ink and d.diagram.ink.strokes]
+    if not usable:
+        raise InputError("no drawing has ink and a graph that agrees with it, so there is nothing to learn from")
+    from recognizer.training.fitting import fit
+
+    source = _Source(usable, True, seed)
+    first = source.example(0)
+    shapes = layer_shapes(
+        first.graph.pieces.shape[1], first.graph.pairs.shape[1], first.shapes.shape[1], len(source.types)
+    )
+    steps = max(1, round(STEPS * effort))
+    with closing(_batches(source)) as batches:
+        layers = fit(shapes, batches, steps, seed, lambda step, _: progress("Training", step, steps))
+    Weights(layers, source.types).save(out)
