@@ -23,6 +23,8 @@ def recognize(
     scores: str | os.PathLike[str] = "learned",
     pins: Iterable[Pin] = (),
     page: int | None = None,
+    text: bool = True,
+    words: Iterable[str] = (),
 ) -> Diagram:
     """Read a drawing as a labelled graph. The same input always gives the same diagram.
 
@@ -32,12 +34,14 @@ def recognize(
         scores: "learned" for the grammar's own weights if it has any, "geometry" for none, or a weights file's path.
         pins: Facts that the result must respect. They replace any of the source's own pins on the same strokes.
         page: Which page of a file to read, counted from 1. Needed only if several have ink.
+        text: Whether to read the handwriting. Typed and pinned text is kept either way.
+        words: Words that the labels are likely to hold. They settle doubtful readings.
 
     Raises:
         InputError: The source, a pin or the weights cannot be used.
         GrammarError: The grammar has a mistake.
     """
-    session = Session(grammar, scores)
+    session = Session(grammar, scores, text=text, words=words)
     if isinstance(source, str | os.PathLike | bytes):
         ink = read_ink(source, page=page)
     elif page not in (None, 1):
@@ -59,7 +63,12 @@ class Session:
     """
 
     def __init__(
-        self, grammar: str | os.PathLike[str] = "flowchart", scores: str | os.PathLike[str] = "learned"
+        self,
+        grammar: str | os.PathLike[str] = "flowchart",
+        scores: str | os.PathLike[str] = "learned",
+        *,
+        text: bool = True,
+        words: Iterable[str] = (),
     ) -> None:
         self.grammar = load_grammar(grammar)
         self._analyzer = Analyzer(self.grammar, weights_for(self.grammar, scores))

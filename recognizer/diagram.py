@@ -45,13 +45,19 @@ class Edge:
 
 @dataclass(frozen=True, kw_only=True)
 class Text:
-    """A block of writing. `owner` is None when it stands alone, `text` when it is unread."""
+    """A block of writing. `owner` is None when it stands alone, `text` when it is unread.
+
+    `confidence` is the probability that `text` is right, and None when it was typed or is unread. `alternatives` are
+    the other (text, probability) readings, best first.
+    """
 
     id: str
     owner: str | None
     box: Box
     strokes: tuple[int, ...] = ()
     text: str | None = None
+    confidence: float | None = None
+    alternatives: tuple[tuple[str, float], ...] = ()
 
 
 @dataclass(frozen=True, kw_only=True)

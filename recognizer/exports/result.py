@@ -48,7 +48,7 @@ def _document(diagram: Diagram) -> dict[str, Any]:
         "nodes": [_node(node) for node in diagram.nodes],
         "edges": [_edge(edge) for edge in diagram.edges],
         "loose": [_edge(edge) for edge in diagram.loose],
-        "texts": [{"id": text.id, "owner": text.owner, **_place(text), "text": text.text} for text in diagram.texts],
+        "texts": [_text(text) for text in diagram.texts],
         "unparsed": list(diagram.unparsed),
         "warnings": [{**_fields(problem), "box": _numbers(problem.box)} for problem in diagram.warnings],
         "types": [{**_fields(kind), "exports": dict(kind.exports)} for kind in diagram.types],
@@ -66,6 +66,12 @@ def _edge(edge: Edge) -> dict[str, Any]:
     ends = {"source": edge.source, "target": edge.target}
     reading = {"score": edge.score, "text": edge.text, "path": _numbers(edge.path)}
     return {"id": edge.id, "type": edge.type, **ends, **_place(edge), **reading}
+
+
+def _text(block: Text) -> dict[str, Any]:
+    others = [{"text": text, "confidence": confidence} for text, confidence in block.alternatives]
+    reading = {"text": block.text, "confidence": block.confidence, "alternatives": others}
+    return {"id": block.id, "owner": block.owner, **_place(block), **reading}
 
 
 def _place(symbol: Node | Edge | Text) -> dict[str, Any]:

@@ -93,8 +93,9 @@ class _Reader:
         return Edge(**self.symbol(record, source, target), **_reading(record), source=source, target=target, path=path)
 
     def text(self, record: _Record) -> Text:
-        owner = record.get("owner", _name, None)
-        return Text(**self.symbol(record, owner), owner=owner)
+        owner, confidence = record.get("owner", _name, None), record.get("confidence", _score, None)
+        others = record.each("alternatives", lambda it: (it.get("text", _string), it.get("confidence", _score)))
+        return Text(**self.symbol(record, owner), owner=owner, confidence=confidence, alternatives=others)
 
     def problem(self, value: Any, place: str) -> Problem:
         record = _Record({"message": value} if isinstance(value, str) else value, place)
