@@ -47,7 +47,7 @@ def blocks_of(zones: Mapping[Proposal, str], evidence: Geometry, pins: Sequence[
     for k, node in enumerate(nodes):
         inside[node.depth(page.centre) > 0] = k
     i, j = page.pairs
-    odds = evidence.text_bonds() - evidence.weight * _ACROSS_BORDER * (inside[i] != inside[j])
+    odds = evidence.text_bonds() - evidence.nearness * _ACROSS_BORDER * (inside[i] != inside[j])
     bonds = {(a, b): value for a, b, value in zip(i.tolist(), j.tolist(), odds.tolist(), strict=True) if a < b}
 
     def owner_of(pieces: list[int]) -> Proposal | None:

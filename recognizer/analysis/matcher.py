@@ -15,6 +15,7 @@ from recognizer.primitives import Page
 from recognizer.primitives.page import mask_of, members
 from recognizer.primitives.polylines import TINY
 
+_STEPS, _STEPS_A_PIECE = 10_000, 400
 _LEAST_FIT = 0.002
 _MOST_ROUNDS = 10  # of MANY and ALL, and the depth of a rule that calls itself
 _WAYS_A_ROUND = 4  # of MANY, for each way into it
@@ -41,13 +42,14 @@ _Run = Callable[[list[_Way]], list[_Way]]
 class Matcher:
     """Matches rules against some of a page's pieces, in at most `budget` steps.
 
-    `groups` are the sets of pieces that TERM_GRP offers.
+    `groups` are the sets of pieces that TERM_GRP offers; `kin[i]` is the set of pieces that may join piece i.
     """
 
     def __init__(
-        self, grammar: Grammar, page: Page, pieces: Sequence[int], groups: Iterable[Sequence[int]], budget: int
+        self, grammar: Grammar, page: Page, pieces: Sequence[int], groups: Iterable[Sequence[int]], kin: Sequence[int]
     ) -> None:
-        self.grammar, self.page, self.pieces, self.groups, self.budget = grammar, page, pieces, groups, budget
+        self.grammar, self.page, self.pieces, self.groups, self.kin = grammar, page, pieces, groups, kin
+        self.budget = _STEPS + _STEPS_A_PIECE * len(pieces)
         self._bodies: dict[str, list[_Run]] = {}
         self._memo: dict[tuple[Any, ...], list[Match]] = {}
         self._pools: dict[str, Pool] = {}
@@ -87,10 +89,10 @@ class Matcher:
             if terminal == "TERM_SEG":
                 figures = [segment for own in self._segments.values() for segment in own]
             elif terminal == "TERM_CMP":
-                figures = [self._whole([i], *unhooked(self.page.corners[i])) for i in self.pieces]
+                figures = [self._whole([i], *unhooked(self.page, i)) for i in self.pieces]
             else:
                 figures = [self._whole(group, spine(self.page, group), (0, 0)) for group in self.groups]
-            self._pools[terminal] = Pool(self.page, [way for f in figures for way in (f, f.reversed())])
+            self._pools[terminal] = Pool(self.page, [way for f in figures for way in (f, f.reversed())], self.kin)
         return self._pools[terminal]
 
     def _call(self, name: str, arguments: tuple[Figure, ...], zone: Zone, barred: int) -> list[Match]:

@@ -15,16 +15,17 @@ from recognizer.grammar import Grammar
 from recognizer.grammar.figures import Figure, spine
 from recognizer.ink import Array
 from recognizer.primitives import Page
-from recognizer.primitives.page import members
+from recognizer.primitives.page import mask_of, members
 from recognizer.scoring.geometry import Geometry
 from recognizer.scoring.network import OTHER
 from recognizer.symbols import CONNECTOR, NODE
 
-_STEPS, _STEPS_A_PIECE = 20_000, 300  # the budget of the symbol rules, for each role
-_BEAM = 9.0  # a proposal that costs this much more than the best use of its pieces is dropped
-_MOST_ON_PIECE = 12  # a proposal survives if it is among this many best on each of its pieces
+_BEAM = 7.0  # a proposal that costs this much more than the best use of its pieces is dropped
+_MOST_ON_PIECE = 8  # a proposal survives if it is among this many best on each of its pieces
 _STRANGE_SHAPE = 1.5  # the most that being of no known type counts against being a node
 _UNPROPOSED_FIT = 0.002  # of a pinned reading that no rule found
+_SURE_COST, _SURE_FIT = 0.5, 0.35
+_WITHIN = 0.03  # share of a node's size that a piece must keep from its hull to be within it
 _COMPASS = np.exp(-2j * np.pi * np.arange(16) / 16)
 
 
@@ -58,19 +59,29 @@ class Proposal:
         """How far inside its convex hull each point lies; negative outside."""
         return (self._hull - (points[..., None] * _COMPASS).real).min(axis=-1)
 
+    @cached_property
+    def within(self) -> int:
+        """The set of pieces that lie wholly inside its hull and clear of it."""
+        lines, margin = self.page.lines, _WITHIN * abs(self.bounds[1] - self.bounds[0])
+        above, below = lines.low - self.bounds[0], self.bounds[1] - lines.high
+        boxed = np.minimum(np.minimum(above.real, above.imag), np.minimum(below.real, below.imag)) > margin
+        boxed[boxed] = self.depth(self.page.outlines[boxed, ::3]).min(axis=1) > margin
+        return mask_of(np.flatnonzero(boxed).tolist())
+
 
 def propose(grammar: Grammar, page: Page, evidence: Geometry, pins: Sequence[Pinned]) -> tuple[list[Proposal], bool]:
     """The proposals worth searching, and whether the rules ran to their end within the budget."""
     fixed = sum(pin.mask for pin in pins)
     proposals: list[Proposal] = []
-    complete = True
+    complete, kin, taken = True, evidence.kin(), fixed
     for role in (NODE, CONNECTOR):
         names = [name for name, kind in grammar.types.items() if kind.role == role]
-        pieces = [i for i in evidence.suited(role) if not fixed >> i & 1]
-        groups = dict.fromkeys(tuple(i for i in group if not fixed >> i & 1) for group in evidence.groups(role))
-        matcher = Matcher(grammar, page, pieces, filter(None, groups), _STEPS + _STEPS_A_PIECE * len(pieces))
+        pieces = [i for i in evidence.suited(role) if not taken >> i & 1]
+        groups = dict.fromkeys(tuple(i for i in group if not taken >> i & 1) for group in evidence.groups(role))
+        matcher = Matcher(grammar, page, pieces, filter(None, groups), kin)
         proposals += _matched(matcher, names, role, evidence)
         complete &= matcher.budget > 0
+        taken |= _settled(proposals) if role == NODE else 0
         for pin in pins:
             if allowed := [name for name in names if pin.allows(name, role)]:
                 proposals.append(_forced(grammar, pin, allowed, role, evidence))
@@ -80,7 +91,7 @@ def propose(grammar: Grammar, page: Page, evidence: Geometry, pins: Sequence[Pin
         _rank_types(node, learned, evidence.weight)
     for connector in (p for p in proposals if p.role == CONNECTOR):
         _rank_types(connector, {}, evidence.weight)
-    return _among_best(_within_beam(proposals, evidence.leftover), evidence.leftover), complete
+    return _among_best(proposals, evidence.leftover), complete
 
 
 def _matched(matcher: Matcher, names: Sequence[str], role: str, evidence: Geometry) -> list[Proposal]:
@@ -95,11 +106,23 @@ def _matched(matcher: Matcher, names: Sequence[str], role: str, evidence: Geomet
     return list(found.values())
 
 
+def _settled(nodes: Sequence[Proposal]) -> int:
+    """The pieces of unmistakable nodes and those inside them, which need not be tried as connectors."""
+    fits = {node: max(fit for own in node.matches.values() for _, fit in own) for node in nodes}
+    sure = [node for node in nodes if node.cost < _SURE_COST and fits[node] > _SURE_FIT]
+    borders = inside = 0
+    for node in sorted(sure, key=lambda node: -fits[node]):
+        if not node.mask & borders:
+            borders, inside = borders | node.mask, inside | node.within
+    long = mask_of(np.flatnonzero(nodes[0].page.size > nodes[0].page.unit).tolist()) if sure else 0
+    return inside | borders & long
+
+
 def _forced(grammar: Grammar, pin: Pinned, names: Sequence[str], role: str, evidence: Geometry) -> Proposal:
     """A pinned group is proposed as every type that the pin allows, whether or not a rule finds it."""
     page, pieces = evidence.page, members(pin.mask)
     whole = Figure(spine(page, pieces), (0, 0), pin.mask, 0, 0)
-    matcher = Matcher(grammar, page, pieces, [pieces], _STEPS)
+    matcher = Matcher(grammar, page, pieces, [pieces], [pin.mask] * len(page))
     matches = {
         name: [match for match in matcher.symbols(name) if match[0].pieces == pin.mask] or [(whole, _UNPROPOSED_FIT)]
         for name in names
@@ -123,25 +146,42 @@ def _rank_types(proposal: Proposal, learned: dict[str, float], weight: float) ->
     proposal.types = {name: cost - least for name, cost in sorted(costs.items(), key=lambda item: item[1])}
 
 
-def _regrets(proposals: Sequence[Proposal], leftover: Sequence[float]) -> list[float]:
-    """What each costs beyond the best shares that its pieces have anywhere."""
-    best = list(leftover)
-    for proposal in proposals:
-        share = proposal.cost / len(proposal.pieces)
-        for i in proposal.pieces:
-            best[i] = min(best[i], share)
-    return [p.cost - sum(best[i] for i in p.pieces) for p in proposals]
+def prices(
+    options: Sequence[tuple[Sequence[int], float]], leftover: Sequence[float]
+) -> tuple[dict[int, float], list[float]]:
+    """A price for each piece, and what each (pieces, cost) option costs beyond the prices of its pieces.
+
+    No option costs less than its pieces' prices, and no price is above the piece's leftover cost, so prices add up to
+    a lower bound on any parse. They start at each piece's best even share, and then rise as far as they can.
+    """
+    price: dict[int, float] = {}
+    covering: dict[int, list[int]] = {}
+    for k, (pieces, cost) in enumerate(options):
+        for i in pieces:
+            price[i] = min(price.get(i, leftover[i]), cost / len(pieces))
+            covering.setdefault(i, []).append(k)
+    regret = [cost - sum(price[i] for i in pieces) for pieces, cost in options]
+    for i, rivals in sorted(covering.items(), key=lambda item: len(item[1])):
+        if (rise := min(leftover[i] - price[i], *(regret[k] for k in rivals))) > 0:
+            price[i] += rise
+            for k in rivals:
+                regret[k] -= rise
+    return price, regret
 
 
 def _within_beam(proposals: list[Proposal], leftover: Sequence[float]) -> list[Proposal]:
-    return [p for p, regret in zip(proposals, _regrets(proposals, leftover), strict=True) if p.pin or regret < _BEAM]
+    regrets = prices([(p.pieces, p.cost) for p in proposals], leftover)[1]
+    return [p for p, regret in zip(proposals, regrets, strict=True) if p.pin or regret < _BEAM]
 
 
 def _among_best(proposals: list[Proposal], leftover: Sequence[float]) -> list[Proposal]:
-    """Best first, by what each gains over leaving its pieces out."""
+    """Those of least regret on each piece, best first."""
     count = {role: [0] * len(leftover) for role in (NODE, CONNECTOR)}
+    regrets = prices([(p.pieces, p.cost) for p in proposals], leftover)[1]
     kept = []
-    for proposal in sorted(proposals, key=lambda p: p.cost - sum(leftover[i] for i in p.pieces)):
+    for regret, proposal in sorted(zip(regrets, proposals, strict=True), key=lambda item: item[0]):
+        if regret >= _BEAM and not proposal.pin:
+            continue
         if all(count[proposal.role][i] < _MOST_ON_PIECE for i in proposal.pieces):
             kept.append(proposal)
             for i in proposal.pieces:

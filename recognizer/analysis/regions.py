@@ -9,11 +9,10 @@ from scipy.sparse import coo_matrix
 from scipy.sparse.csgraph import connected_components
 
 from recognizer.analysis.links import Link
-from recognizer.analysis.proposals import Proposal, by_piece
+from recognizer.analysis.proposals import Proposal, by_piece, prices
 from recognizer.primitives.page import members
+from recognizer.scoring.clusters import clusters
 from recognizer.symbols import NODE
-
-_NESTED = 0.03  # a symbol that lies this share of a node's size inside its outline is within it
 
 
 class Region:
@@ -54,14 +53,24 @@ class Region:
                 self.entering[number[link.target]] |= 1 << k
 
         self._shares: dict[int, list[tuple[float, int]]] = {}
-        self._covering: dict[int, int] = {}
-        for k, (group, cost) in enumerate(zip(groups, costs, strict=True)):
-            for i in group.pieces:
-                self._covering[i] = self._covering.get(i, 0) | 1 << k
-                if (share := cost / len(group.pieces) - leftover[i]) < 0:
+        price, regret = prices(list(zip(self._pieces, costs, strict=True)), leftover)
+        for k, pieces in enumerate(self._pieces):
+            for i in pieces:
+                if (share := price[i] + regret[k] / len(pieces) - leftover[i]) < 0:
                     self._shares.setdefault(i, []).append((share, 1 << k))
         for shares in self._shares.values():
             shares.sort()
+
+        # A cell is a set of options that compete for pieces. Its part of the bound depends on them alone.
+        ties = {(pieces[0], i): 1.0 for pieces in self._pieces for i in pieces[1:]}
+        cells = clusters(price, ties)
+        home = {i: c for c, cell in enumerate(cells) for i in cell}
+        options = [0] * len(cells)
+        for k, pieces in enumerate(self._pieces):
+            options[home[pieces[0]]] |= 1 << k
+        tables = [(own, [self._shares.get(i, []) for i in cell]) for own, cell in zip(options, cells, strict=True)]
+        self._cell = [tables[home[pieces[0]]] for pieces in self._pieces]
+        self._lost: dict[tuple[int, int], float] = {}
 
         claims = by_piece(list(needing))
         ruled_out = {}
@@ -71,20 +80,25 @@ class Region:
             ruled_out[group] = own | _union(needing.get(rival, 0) for rival in rivals - {group})
         self.excludes = [ruled_out[group] for group in groups]
 
-    def hope(self, live: int, pieces: Iterable[int] | None = None) -> float:
+    def hope(self, live: int) -> float:
         """A lower bound on what the live options can still gain: each piece at its best share."""
-        total = 0.0
-        for i in self._shares if pieces is None else pieces:
-            for share, option in self._shares.get(i, ()):
-                if live & option:
-                    total += share
-                    break
-        return total
+        return _best_shares(self._shares.values(), live)
 
     def lost(self, before: int, after: int) -> float:
         """How much `hope` rises when the live options shrink."""
-        touched = {i for option in members(before ^ after) for i in self._pieces[option]}
-        return self.hope(after, touched) - self.hope(before, touched)
+        gone, total = before ^ after, 0.0
+        while gone:
+            covering, pieces = self._cell[(gone & -gone).bit_length() - 1]
+            gone &= ~covering
+            key = before & covering, after & covering
+            if key not in self._lost:
+                self._lost[key] = _best_shares(pieces, after) - _best_shares(pieces, before)
+            total += self._lost[key]
+        return total
+
+
+def _best_shares(pieces: Iterable[list[tuple[float, int]]], live: int) -> float:
+    return sum(next((share for share, option in shares if live & option), 0.0) for shares in pieces)
 
 
 def _union(masks: Iterable[int]) -> int:
@@ -102,16 +116,10 @@ def _components(count: int, pairs: Sequence[tuple[int, int]], connection: str) -
 def _nested(proposals: Sequence[Proposal]) -> dict[Proposal, list[Proposal]]:
     """Symbols that cannot both be there because one lies within the other, a node."""
     clashes: dict[Proposal, list[Proposal]] = {}
-    nodes = [p for p in proposals if p.role == NODE]
-    if not nodes:
-        return clashes
-    low, high = np.array([p.bounds for p in proposals]).T
-    for node in nodes:
-        margin = _NESTED * abs(node.bounds[1] - node.bounds[0])
-        above, below = low - node.bounds[0], node.bounds[1] - high
-        boxed = np.minimum(np.minimum(above.real, above.imag), np.minimum(below.real, below.imag)) > margin
-        for inner in (proposals[k] for k in np.flatnonzero(boxed)):
-            if not inner.pin and node.depth(node.page.outlines[inner.pieces]).min() > margin:
+    claims = by_piece(proposals)
+    for node in (p for p in proposals if p.role == NODE):
+        for inner in dict.fromkeys(p for i in members(node.within) for p in claims.get(i, ())):
+            if not inner.pin and not inner.mask & ~node.within:
                 clashes.setdefault(node, []).append(inner)
                 clashes.setdefault(inner, []).append(node)
     return clashes

@@ -8,6 +8,7 @@ reached before at no greater cost is not explored again. The search keeps its ow
 
 from __future__ import annotations
 
+import heapq
 from collections.abc import Iterator, Mapping
 from itertools import permutations
 from typing import NamedTuple
@@ -18,7 +19,7 @@ from recognizer.analysis.regions import Region
 from recognizer.grammar.flow import NOTHING, SEEN, START, Production
 from recognizer.primitives.page import members
 
-_STEPS, _STEPS_AN_OPTION = 1500, 12
+_STEPS, _STEPS_AN_OPTION = 2500, 12
 _ON_A_LOOP = 0.5  # the cost of starting at a node that the flow comes back to
 _AGAINST_RULES = 30.0  # the cost of what a pin demands and no production allows
 _SLACK = 1e-6
@@ -108,25 +109,30 @@ class Search:
     def run(self) -> list[Choice]:
         """The choices of the best parse found, in the order of the flow."""
         region = self.region
-        stack = [_State(region.hope(region.everything), region.everything, (), None)]
+        state: _State | None = _State(region.hope(region.everything), region.everything, (), None)
+        untried: list[tuple[float, int, _State]] = []
         reached: dict[tuple[int, tuple[_Visit, ...]], float] = {}
-        settled = False  # the first descent is always finished
-        while stack:
-            state = stack.pop()
+        while state or untried:
+            if state is None:  # a descent is always finished; then back to the most hopeful choice not yet tried
+                if untried[0][0] > self._best.bound - _SLACK:
+                    break
+                if self._steps <= 0:
+                    self.complete = False
+                    break
+                state = heapq.heappop(untried)[2]
             key = state.live, state.agenda
             if state.bound > min(self._best.bound, reached.get(key, 0.0)) - _SLACK:
-                settled = True
+                state = None
                 continue
-            if self._steps <= 0 and settled:
-                self.complete = False
-                break
             reached[key] = state.bound
             if not state.agenda and (cost := state.bound - region.hope(state.live)) < self._best.bound - _SLACK:
                 self._best = state._replace(bound=cost)
             children = sorted(self._at_node(state) if state.agenda else self._at_root(state), key=lambda s: s.bound)
             self._steps -= 1 + len(children)
-            settled |= not children
-            stack += children[::-1]
+            for k, child in enumerate(children[1:]):
+                if child.bound < self._best.bound:
+                    heapq.heappush(untried, (child.bound, self._steps + k, child))
+            state = children[0] if children else None
         choices, made = [], self._best.made
         while made:
             choices.append(made[0])

@@ -9,16 +9,17 @@ import cmath
 import functools
 import math
 from collections.abc import Callable
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
 from recognizer.grammar.figures import Figure, arrival
-from recognizer.grammar.zones import meeting
+from recognizer.grammar.zones import end
 from recognizer.ink import Array
 from recognizer.primitives import Page
 from recognizer.primitives.page import members
-from recognizer.primitives.polylines import TINY, as_complex, resampled
+from recognizer.primitives.polylines import TINY, as_complex, distance, resampled
 from recognizer.symbols import SymbolType
 
 _ANGLE_MARGIN = 14.0  # degrees past a stated range over which a fit fades to 0
@@ -26,6 +27,7 @@ _RATIO_MARGIN = 0.4  # the same for ratios, as a natural logarithm
 _INK_POINTS = 48
 _GRID = 48  # cells across a template's distance map
 _LIKE_ERROR = 0.04  # mean distance to a template, in box widths, at which the fit is a half
+_OPEN_BORDER = 0.14  # box widths that a point of the border may be from the ink at no cost
 _LEAST_LIKE = 0.005
 
 
@@ -48,7 +50,7 @@ def _condition(takes: str) -> Callable[[Callable[..., float]], Callable[..., flo
 
 
 def _between(value: float, low: float, high: float, margin: float) -> float:
-    return max(0.0, 1 - max(low - value, value - high, 0) / margin)
+    return 1.0 if low <= value <= high else max(0.0, 1 - max(low - value, value - high) / margin)
 
 
 def _angle_between(direction: complex, low: float, high: float) -> float:
@@ -84,12 +86,37 @@ def straight(page: Page, figure: Figure) -> float:
 
 @_condition("f")
 def closed(page: Page, figure: Figure) -> float:
-    return _between(abs(figure.chord) / figure.size, 0, 0.15, 0.3)
+    """The end comes back to the start, or runs on past it."""
+    course, third = figure.course, max(1, len(figure.course) // 3)
+    gap = min(distance(course[-1], course[:third]), distance(course[0], course[-third:]))
+    return _between(gap / figure.size, 0, 0.15, 0.3)
+
+
+@_condition("f")
+def joined(page: Page, figure: Figure) -> float:
+    """No wide gap parts its strokes."""
+    return _joined(page, figure.pieces)
+
+
+@functools.lru_cache(maxsize=16)
+def _joined(page: Page, pieces: int) -> float:
+    return float(len(page.touching(members(pieces))) == 1)
+
+
+@_condition("f")
+def convex(page: Page, figure: Figure) -> float:
+    """The course bends clockwise only: none of it lies far to the left of any long stretch."""
+    course, worst = figure.course, 0.0
+    for a, b in pairwise(course):
+        if abs(b - a) > 0.25 * figure.size:
+            across = (b - a).conjugate() / abs(b - a)
+            worst = min(worst, *[((point - a) * across).imag for point in course])
+    return _between(-worst / figure.size, 0, 0.15, 0.15)
 
 
 @_condition("ff")
 def meets(page: Page, first: Figure, second: Figure) -> float:
-    return float(meeting(np.abs(first.end - second.start), first.size, second.size))
+    return end(page, first, second)
 
 
 @_condition("f")
@@ -130,24 +157,29 @@ def trails(page: Page, barb: Figure, shaft: Figure) -> float:
 @_condition("ft")
 def like(page: Page, figure: Figure, symbol: SymbolType) -> float:
     """The ink follows the type's declared outline, stretched to the ink's box, and covers its border."""
-    points, width = _squared(page, figure.pieces)
-    border, distance_map = _template(symbol, round(4 * math.log(width)) if symbol.round else 0)
-    cells = (points * (_GRID - 1) + (0.5 + 0.5j)).view(float).astype(int)
-    astray = distance_map[cells[1::2], cells[::2]]
-    missed = np.abs(border[:, None] - points).min(axis=1)
-    error = math.sqrt(astray @ astray / len(astray)) + max(0.0, float(missed.max()) - 0.14) / 3
+    return _likeness(page, figure.pieces, symbol)
+
+
+@functools.lru_cache(maxsize=256)
+def _likeness(page: Page, pieces: int, symbol: SymbolType) -> float:
+    points, cells, width = _squared(page, pieces)
+    border, squares = _template(symbol, round(4 * math.log(width)) if symbol.round else 0)
+    error = math.sqrt(squares.take(cells).sum() / _INK_POINTS)
+    error += max(0.0, float(np.abs(border - points).min(axis=1).max()) - _OPEN_BORDER) / 3
     fitted = 1 / (1 + (error / _LIKE_ERROR) ** 3)
     return fitted if fitted > _LEAST_LIKE else 0.0
 
 
-@functools.lru_cache(maxsize=16)
-def _squared(page: Page, pieces: int) -> tuple[Array, float]:
-    """Points of some ink with its box stretched to the unit square, and the box's width over its height."""
+@functools.lru_cache(maxsize=256)
+def _squared(page: Page, pieces: int) -> tuple[Array, Array, float]:
+    """Points of some ink with its box stretched to the unit square, their cells, and the box's width over height."""
     own = members(pieces)
     low, high = page.bounds(own)
     span = (high - low) + (1 + 1j) * (0.002 * abs(high - low) + TINY)
     points = page.evenly(own, _INK_POINTS) - low
-    return points.real / span.real + 1j * points.imag / span.imag, span.real / span.imag
+    x, y = points.real / span.real, points.imag / span.imag
+    cells = np.rint(y * (_GRID - 1)) * _GRID + np.rint(x * (_GRID - 1))
+    return x + 1j * y, cells.astype(int), span.real / span.imag
 
 
 @functools.lru_cache(maxsize=512)
@@ -158,4 +190,4 @@ def _template(symbol: SymbolType, proportion: int) -> tuple[Array, Array]:
     dense = [resampled(as_complex((line - low) / span), 160) for line in lines]
     axis = np.linspace(0, 1, _GRID)
     cells = axis + 1j * axis[:, None]
-    return dense[0][::8], np.abs(cells[..., None] - np.concatenate(dense)).min(axis=-1)
+    return dense[0][::8, None], np.abs(cells[..., None] - np.concatenate(dense)).min(axis=-1).ravel() ** 2

@@ -3,23 +3,26 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import dataclass, field
 from itertools import pairwise
-from typing import NamedTuple
 
 from recognizer.primitives import Page
 from recognizer.primitives.polylines import TINY
 
 _SHARP = -0.35  # cosine of a turn past which the pen is going back, as it does into a barb
 _LONGEST_HOOK = 0.75  # share of the way travelled that a hook may reach back
+_LARGEST_HEAD = 3.0  # local units
 _HOOK_SLACK = 0.45  # a drawn head may lie this far around a point before the pen's last sharp turn
 _ONWARD_GAP = 0.5  # share of a leg's size by which it may miss the line that it continues
 
 
-class Figure(NamedTuple):
+@dataclass(eq=False, slots=True)
+class Figure:
     """`course` is a polyline without the hooks at its ends; `hooks` are their sizes, at the start and at the end.
 
     `pieces` and `parts` are bit sets: the pieces that the figure claims, and the terminals that it has used up (a
     segment uses up only itself, though it claims its whole piece). `drawn` is the length of ink that those explain.
+    `size` is how far the course gets from its start. A figure is never changed, and equals only itself.
     """
 
     course: tuple[complex, ...]
@@ -27,6 +30,11 @@ class Figure(NamedTuple):
     pieces: int
     parts: int
     drawn: float
+    size: float = field(init=False)
+
+    def __post_init__(self) -> None:
+        first = self.course[0]
+        self.size = max([abs(point - first) for point in self.course]) + TINY
 
     @property
     def start(self) -> complex:
@@ -44,11 +52,6 @@ class Figure(NamedTuple):
     def length(self) -> float:
         return sum(abs(b - a) for a, b in pairwise(self.course)) + TINY
 
-    @property
-    def size(self) -> float:
-        """How far the course gets from its start."""
-        return max(abs(point - self.course[0]) for point in self.course) + TINY
-
     def reversed(self) -> Figure:
         return Figure(self.course[::-1], (self.hooks[1], self.hooks[0]), self.pieces, self.parts, self.drawn)
 
@@ -61,12 +64,15 @@ class Figure(NamedTuple):
 
 def arrival(course: Sequence[complex]) -> complex:
     """The unit direction in which a course reaches its end, past any small wiggle there."""
-    reach = 0.12 * max(abs(point - course[-1]) for point in course)
-    step = next((course[-1] - point for point in course[::-1] if abs(course[-1] - point) > reach), 1 + 0j)
-    return step / abs(step)
+    steps = [course[-1] - point for point in course[-2::-1]]
+    reach = 0.12 * max(map(abs, steps))
+    for step in steps:
+        if abs(step) > reach:
+            return step / abs(step)
+    return 1 + 0j
 
 
-def _without_hook(corners: Sequence[complex]) -> tuple[Sequence[complex], float]:
+def _without_hook(corners: Sequence[complex], unit: float) -> tuple[Sequence[complex], float]:
     """Drops the end of a line from the first sharp turn after which it stays close by."""
     travelled = 0.0
     for k in range(1, len(corners) - 1):
@@ -74,22 +80,22 @@ def _without_hook(corners: Sequence[complex]) -> tuple[Sequence[complex], float]
         travelled = max(travelled, abs(corners[k] - corners[0]))
         rest = max(abs(point - corners[k]) for point in corners[k + 1 :])
         goes_back = (after * before.conjugate()).real < _SHARP * abs(after) * abs(before)
-        curls = len(corners) - k > 3 and rest < _HOOK_SLACK * abs(before)
-        if rest < _LONGEST_HOOK * travelled and (goes_back or curls):
+        curls = len(corners) - k > 3 and rest < min(_HOOK_SLACK * abs(before), 1.5 * unit)
+        if rest < min(_LONGEST_HOOK * travelled, _LARGEST_HEAD * unit) and (goes_back or curls):
             return corners[: k + 1], rest
     return corners, 0.0
 
 
-def unhooked(corners: Sequence[complex]) -> tuple[tuple[complex, ...], tuple[float, float]]:
+def unhooked(page: Page, piece: int) -> tuple[tuple[complex, ...], tuple[float, float]]:
     """A piece's course, and the sizes of the hooks taken off its start and its end."""
-    course, at_end = _without_hook(corners)
-    course, at_start = _without_hook(course[::-1])
+    course, at_end = _without_hook(page.corners[piece], page.unit[piece])
+    course, at_start = _without_hook(course[::-1], page.unit[piece])
     return tuple(course[::-1]) if len(course) > 1 else (course[0],) * 2, (at_start, at_end)
 
 
 def spine(page: Page, pieces: Sequence[int]) -> tuple[complex, ...]:
     """The longest onward course through some pieces: a connector's line without its heads."""
-    courses = [unhooked(page.corners[i])[0] for i in sorted(pieces, key=lambda i: -page.size[i])]
+    courses = [unhooked(page, i)[0] for i in sorted(pieces, key=lambda i: -page.size[i])]
 
     def grown(seed: int) -> tuple[complex, ...]:
         line, left = courses[seed], [c for k, c in enumerate(courses) if k != seed]

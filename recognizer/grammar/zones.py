@@ -3,89 +3,80 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-
-import numpy as np
+from itertools import pairwise
 
 from recognizer.grammar.figures import Figure
-from recognizer.ink import Array
 from recognizer.primitives import Page
 from recognizer.primitives.page import members
-from recognizer.primitives.polylines import TINY, distances
+from recognizer.primitives.polylines import TINY, distance
 
 _GAP_OF_SMALLER = 0.3  # how far apart two ends may be and still meet: this share of the smaller figure
 _GAP_OF_LARGER = 0.09  # plus this share of the larger
 _MOST_IN_ZONE = 6  # terminals tried in one zone; bounds the work on a scribble
 
 
-def meeting(gap: Array, one: Array | float, other: float) -> Array:
-    """From 1 for ends that touch down to 0 (and below) at the widest gap for figures of these sizes."""
-    reach = _GAP_OF_SMALLER * np.minimum(one, other) + _GAP_OF_LARGER * np.maximum(one, other)
-    return 1 - (gap / reach) ** 2
-
-
 class Pool:
-    """The terminals of one kind that a rule may take, with arrays for searching them."""
+    """The terminals of one kind that a rule may take. `kin[i]` is the set of pieces that may join piece i."""
 
-    def __init__(self, page: Page, figures: Sequence[Figure]) -> None:
-        self.page, self.figures = page, figures
-        self.starts = np.array([f.start for f in figures], dtype=complex)
-        self.sizes = np.array([f.size for f in figures])
-        self._on_piece: dict[int, list[int]] = {}
-        for k, figure in enumerate(figures):
-            for piece in members(figure.pieces):
-                self._on_piece.setdefault(piece, []).append(k)
+    def __init__(self, page: Page, figures: Sequence[Figure], kin: Sequence[int]) -> None:
+        self.page, self.figures, self._kin = page, figures, kin
+        self._on_piece: dict[int, list[Figure]] = {}
+        for figure in figures:
+            self._on_piece.setdefault(figure.pieces.bit_length() - 1, []).append(figure)
+        self._near: dict[int, list[Figure]] = {}
         self._found: dict[tuple[str, Figure], list[tuple[Figure, float]]] = {}
 
     def within(self, zone: str, anchor: Figure) -> list[tuple[Figure, float]]:
         """The terminals in a zone of the anchor, each with how well it lies there, best first."""
         if (zone, anchor) not in self._found:
-            own = members(anchor.pieces)
-            pieces = {*own, *(j for i in own for j in self.page.neighbours[i])}
-            near = sorted({k for piece in pieces for k in self._on_piece.get(piece, ())})
-            near = [k for k in near if not self.figures[k].parts & anchor.parts]
-            fits = ZONES[zone](self, np.array(near), anchor).tolist() if near else []
-            ranked = sorted(zip(fits, near, strict=True), key=lambda hit: -hit[0])[:_MOST_IN_ZONE]
-            self._found[zone, anchor] = [(self.figures[k], min(fit, 1.0)) for fit, k in ranked if fit > 0]
+            if anchor.pieces not in self._near:
+                reach = anchor.pieces
+                for i in members(anchor.pieces):
+                    reach |= self._kin[i]
+                self._near[anchor.pieces] = [f for i in members(reach) for f in self._on_piece.get(i, ())]
+            test, page = ZONES[zone], self.page
+            fits = [(f, test(page, anchor, f)) for f in self._near[anchor.pieces] if not f.parts & anchor.parts]
+            self._found[zone, anchor] = sorted((h for h in fits if h[1] > 0), key=lambda h: -h[1])[:_MOST_IN_ZONE]
         return self._found[zone, anchor]
 
-    def courses(self, near: Array) -> Array:
-        """The courses of some terminals, padded to one length."""
-        chosen = [self.figures[k].course for k in near]
-        width = max(map(len, chosen))
-        return np.array([course + course[-1:] * (width - len(course)) for course in chosen])
+
+def _meeting(gap: float, one: float, other: float) -> float:
+    small, large = (one, other) if one < other else (other, one)
+    return 1 - (gap / (_GAP_OF_SMALLER * small + _GAP_OF_LARGER * large)) ** 2
 
 
-def _end(pool: Pool, near: Array, anchor: Figure) -> Array:
-    return meeting(np.abs(pool.starts[near] - anchor.end), pool.sizes[near], anchor.size)
+def end(page: Page, anchor: Figure, figure: Figure) -> float:
+    """The figure starts where the anchor ends: 1 if they touch, 0 or less at the widest gap for their sizes."""
+    return _meeting(abs(figure.course[0] - anchor.course[-1]), anchor.size, figure.size)
 
 
-def _start(pool: Pool, near: Array, anchor: Figure) -> Array:
-    return _end(pool, near, anchor.reversed())
+def start(page: Page, anchor: Figure, figure: Figure) -> float:
+    return _meeting(abs(figure.course[0] - anchor.course[0]), anchor.size, figure.size)
 
 
-def _tip(pool: Pool, near: Array, anchor: Figure) -> Array:
-    gaps = distances(np.full((len(near), 1), anchor.end), pool.courses(near))[:, 0]
-    return 1 - (gaps / (0.8 * pool.sizes[near] + 0.02 * anchor.size)) ** 2
+def tip(page: Page, anchor: Figure, figure: Figure) -> float:
+    reach = 0.8 * figure.size + 0.02 * anchor.size
+    if abs(figure.start - anchor.end) > reach + figure.size:
+        return 0.0
+    return 1 - (distance(anchor.end, figure.course) / reach) ** 2
 
 
-def _along(pool: Pool, near: Array, anchor: Figure) -> Array:
-    courses = pool.courses(near)
-    probes = np.concatenate([courses, (courses[:, 1:] + courses[:, :-1]) / 2], axis=1)
-    gaps = distances(probes, np.array(anchor.course)).max(axis=1)
-    return 1 - (gaps / (0.05 * anchor.size)) ** 4
+def along(page: Page, anchor: Figure, figure: Figure) -> float:
+    reach, worst = 0.05 * anchor.size, 0.0
+    for points in (figure.course, ((a + b) / 2 for a, b in pairwise(figure.course))):
+        for point in points:
+            if (worst := max(worst, distance(point, anchor.course))) > reach:
+                return 0.0
+    return 1 - (worst / reach) ** 4
 
 
-def _inside(pool: Pool, near: Array, anchor: Figure) -> Array:
-    low, high = pool.page.bounds(members(anchor.pieces))
-    offsets, half = pool.courses(near) - (low + high) / 2, (high - low) / 2
-    reach = np.maximum(np.abs(offsets.real) / (half.real + TINY), np.abs(offsets.imag) / (half.imag + TINY))
-    return (1.2 - reach.max(axis=1)) / 0.2
+def inside(page: Page, anchor: Figure, figure: Figure) -> float:
+    low, high = page.bounds(members(anchor.pieces))
+    half = (high - low) / 2 + complex(TINY, TINY)
+    reach = max(max(abs(d.real) / half.real, abs(d.imag) / half.imag) for d in (p - low - half for p in figure.course))
+    return min(1.0, (1.2 - reach) / 0.2)
 
 
-ZONES: dict[str, Callable[[Pool, Array, Figure], Array]] = {
-    "end": _end,
-    "start": _start,
-    "tip": _tip,
-    "along": _along,
-    "inside": _inside,
+ZONES: dict[str, Callable[[Page, Figure, Figure], float]] = {
+    zone.__name__: zone for zone in (end, start, tip, along, inside)
 }

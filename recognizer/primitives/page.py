@@ -11,11 +11,12 @@ import numpy as np
 from recognizer.ink import Array, Box, Point
 from recognizer.primitives.cutting import cut_at_rings
 from recognizer.primitives.index import local_scales, neighbour_pairs
-from recognizer.primitives.polylines import TINY, Polylines, as_complex, corner_indices
+from recognizer.primitives.polylines import TINY, Polylines, as_complex, corner_indices, distance
 
 OUTLINE_POINTS = 16
 _CORNER_OF_SIZE = 0.04  # RDP tolerance as a share of the piece's size: a wobbly side stays one segment
 _CORNER_OF_UNIT = 0.15  # and at most this many local units, so that a small head on a long shaft survives
+_WIDE_GAP = 0.8  # local units
 _RING_OF_UNIT = 1.6  # a ring this many local units across is no letter
 _RING_OF_LARGEST = 0.3  # nor is one this large beside the largest stroke around
 
@@ -117,6 +118,19 @@ class Page:
         """The top left and bottom right corners of the box around some pieces."""
         x0, y0, x1, y1 = zip(*(self._boxes[i] for i in pieces), strict=True)
         return complex(min(x0), min(y0)), complex(max(x1), max(y1))
+
+    def touching(self, pieces: Sequence[int]) -> list[list[int]]:
+        """Some pieces, parted into the sets that hang together with no wide gap."""
+        parts: list[list[int]] = []
+        for i in pieces:
+            near = [part for part in parts if any(self._touch(i, j) for j in part)]
+            parts = [*(part for part in parts if part not in near), sorted([i, *(j for part in near for j in part)])]
+        return parts
+
+    def _touch(self, i: int, j: int) -> bool:
+        reach = _WIDE_GAP * max(self.unit[i], self.unit[j], min(self.size[i], self.size[j]) / 4)
+        one, other = self.corners[i], self.corners[j]
+        return any(distance(point, b) < reach for a, b in ((one, other), (other, one)) for point in a)
 
     def evenly(self, pieces: Sequence[int], count: int) -> Array:
         """`count` points spread evenly over the ink of several pieces."""

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from itertools import pairwise
 
 import numpy as np
 from simplification.cutil import simplify_coords_idx
@@ -59,6 +60,17 @@ def projections(points: Array, lines: Array) -> tuple[Array, Array]:
 def distances(points: Array, lines: Array) -> Array:
     """From (..., p) points to (..., k) polylines."""
     return np.abs(projections(points, lines)[0])
+
+
+def distance(point: complex, line: Sequence[complex]) -> float:
+    """The same for one point and a short line, where arrays would be slower."""
+    nearest = abs(point - line[0])
+    for a, b in pairwise(line):
+        if a != b:
+            relative = (point - a) / (b - a)
+            gap = abs(relative.imag * (b - a)) if 0 < relative.real < 1 else abs(point - b)
+            nearest = gap if gap < nearest else nearest
+    return nearest
 
 
 def windings(points: Array, lines: Array) -> Array:

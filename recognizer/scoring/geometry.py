@@ -11,12 +11,16 @@ import numpy as np
 
 from recognizer.ink import Array
 from recognizer.primitives import Page
+from recognizer.primitives.polylines import distances
+from recognizer.symbols import NODE
 
 Group = Sequence[int]
 
 _LETTER, _LINE = 1.3, 2.6  # local units: a piece up to the first is writing, from the second a drawn line
 _MINOR, _MAJOR = 0.45, 0.8  # the same as shares of the largest piece around, for drawings with little text
-_SKIP_LETTER, _SKIP_LINE = 0.35, 8.0  # the cost of leaving such a piece out of every shape and connector
+_SKIP_LETTER, _SKIP_LINE = 0.8, 8.0  # the cost of leaving such a piece out of every shape and connector
+_CURLY = 1.25  # length over size, from which a piece is no plain line
+_KIN_GAP = 0.6  # share of the smaller piece's size
 _WORD_GAP = 0.9  # local units between the boxes of two strokes of one block of text
 
 
@@ -27,10 +31,12 @@ def _ramp(values: Array, low: float, high: float) -> Array:
 class Geometry:
     """`leftover[i]` is the cost of leaving piece i out of all shapes and connectors; it is then text if `writing[i]`.
 
-    `weight` scales the costs of poor geometric fits against the rest of the evidence.
+    `weight` scales the costs of poor geometric fits against the rest of the evidence, and `nearness` the odds that
+    come from distances.
     """
 
-    weight = 1.0
+    weight = 2.0
+    nearness = 1.0
 
     def __init__(self, page: Page) -> None:
         self.page = page
@@ -42,7 +48,27 @@ class Geometry:
 
     def suited(self, role: str) -> list[int]:
         """The pieces that could be part of a node, or of a connector."""
-        return list(range(len(self.page)))
+        page = self.page
+        large = page.size > np.minimum(_LETTER * page.unit, _MINOR * page.largest)
+        chord = np.abs(page.outlines[:, 0] - page.outlines[:, -1])
+        plain = (page.length < _CURLY * page.size) | (chord < 0.3 * page.size)
+        i, j = page.pairs
+        ends = page.outlines[:, [0, -1]]
+        meets = np.abs(ends[i, :, None] - ends[j, None]).min(axis=(1, 2)) < _KIN_GAP * page.size[i]
+        goes_on = np.bincount(i, meets & large[j]) > 0
+        return np.flatnonzero(large | goes_on | (plain & (page.size > 0.7 * page.unit)) | (role != NODE)).tolist()
+
+    def kin(self) -> list[int]:
+        """For each piece, the set of pieces that could be in one symbol with it."""
+        page, (i, j) = self.page, self.page.pairs
+        gaps = distances(page.outlines[i][:, [0, 5, 10, -1]], page.outlines[j]).min(axis=1)
+        close = gaps < _KIN_GAP * np.minimum(page.size[i], page.size[j])
+        letters = (page.size < _LETTER * page.unit) & (page.length > _CURLY * page.size)
+        close &= ~(letters[i] & letters[j])
+        kin = [0] * len(page)
+        for a, b in zip(i[close].tolist(), j[close].tolist(), strict=True):
+            kin[a], kin[b] = kin[a] | 1 << b, kin[b] | 1 << a
+        return kin
 
     def groups(self, role: str) -> list[Group]:
         """Sets of suited pieces that seem to be one symbol, whatever its shape."""

@@ -8,14 +8,16 @@ import numpy as np
 
 from recognizer.ink import TEXT, UNPARSED, Array
 from recognizer.primitives import Page
+from recognizer.primitives.page import mask_of
 from recognizer.scoring.clusters import clusters
 from recognizer.scoring.features import graph_of, group_features
 from recognizer.scoring.geometry import Geometry, Group
 from recognizer.scoring.network import RELATIONS, ROLES, Network, Weights
 
-_SUITED = 5.5  # the cost of a role past which a piece is not tried in it
+_SUITED = 5.0  # the cost of a role past which a piece is not tried in it
 _PAIR_WEIGHT = 0.5  # the pairs of one group are far from independent
 _DOUBT = 5.0  # a change to a group that costs less than this is offered too
+_LEAST_KIN = -2.0  # the weighted odds of one symbol below which the rules do not try two pieces together
 _LEAST_TEXT = 4.0  # the cost of the text role past which a leftover piece is unparsed instead
 _STRANGER = -6.0  # the odds of any relation between symbols that are not even neighbours
 
@@ -29,6 +31,7 @@ class Learned(Geometry):
     """A group's cost is that of its pieces' role, of each pair inside it being one symbol, and of those across not."""
 
     weight = 0.3
+    nearness = 1.0
 
     def __init__(self, page: Page, weights: Weights) -> None:
         self.page, self._weights, self._network = page, weights, Network(weights.layers)
@@ -63,6 +66,9 @@ class Learned(Geometry):
     def suited(self, role: str) -> list[int]:
         return self._suited[role]
 
+    def kin(self) -> list[int]:
+        return [mask_of(j for j, row in rows.items() if self._bond[row] > _LEAST_KIN) for rows in self._rows]
+
     def group_cost(self, group: Group, role: str) -> float:
         inside = sum(self._bond[row] for row in self._between(group, group)) / 2
         return sum(self._role_cost[role][i] for i in group) - inside
@@ -82,7 +88,7 @@ class Learned(Geometry):
         whole = clusters(suited, bonds, joined)
         home = {i: group for group in whole for i in group}
         for group in whole:
-            found.append(group)
+            found += [group, *(parts if len(parts := self.page.touching(group)) > 1 else ())]
             for i in group:
                 elsewhere = (
                     min(self._role_cost[other][i] for other in ROLES if other != role) - self._role_cost[role][i]

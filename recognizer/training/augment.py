@@ -41,6 +41,8 @@ def varied(diagram: Diagram, rng: np.random.Generator) -> list[Trace]:
     writing = {k for k, symbol in enumerate(diagram.symbols) if isinstance(symbol, Text)}
     if rng.random() < 0.22:
         traces = _under_way(traces, rng)
+    elif rng.random() < 0.08:
+        traces = _excerpt(traces, writing, rng)
     if rng.random() < 0.2:
         share = rng.choice([0.3, 0.6, 1.0])
         unwritten = {k for k in sorted(writing) if rng.random() < share}
@@ -68,13 +70,24 @@ def _under_way(traces: list[Trace], rng: np.random.Generator) -> list[Trace]:
     return [t for t in traces if t.owner in kept]
 
 
+def _excerpt(traces: list[Trace], writing: set[int], rng: np.random.Generator) -> list[Trace]:
+    """The few symbols nearest to one of them, or only the writing among those."""
+    place = {t.owner: t.points[0] for t in traces}
+    centre = list(place.values())[rng.integers(len(place))]
+    kept = set(sorted(place, key=lambda owner: abs(place[owner] - centre))[: rng.integers(1, 9)])
+    kept = kept & writing if kept & writing and rng.random() < 0.3 else kept
+    return [t for t in traces if t.owner in kept]
+
+
 def _reshape_symbols(traces: list[Trace], writing: set[int], rng: np.random.Generator) -> None:
     """Mirrors the layout now and then, with the writing kept readable, and nudges each symbol and stroke."""
     flip_x, flip_y = np.where(rng.random(2) < 0.15, -1, 1)
     unit = np.median([extent(t.points) for t in traces])
     shake = unit * rng.choice([0.0, 0.04, 0.08])
-    for owner in sorted({t.owner for t in traces}):
-        own = [t for t in traces if t.owner == owner]
+    symbols: dict[int, list[Trace]] = {}
+    for trace in traces:
+        symbols.setdefault(trace.owner, []).append(trace)
+    for owner, own in symbols.items():
         centre = np.concatenate([t.points for t in own]).mean()
         place = flip_x * centre.real + 1j * flip_y * centre.imag + shake * complex(*rng.normal(size=2))
         zoom = np.exp(rng.normal(-0.03, 0.1))

@@ -34,7 +34,7 @@ class Example(NamedTuple):
 
 def example_of(diagram: Diagram, traces: Sequence[Trace], types: Sequence[str]) -> Example:
     """One example from strokes that draw the diagram or a part of it."""
-    page = Page([np.c_[t.points.real, t.points.imag] for t in traces])
+    page = Page([np.stack([t.points.real, t.points.imag], axis=1) for t in traces])
     owner = np.array([_owner_of(page, piece, traces[stroke]) for piece, stroke in enumerate(page.stroke)])
     symbols = diagram.symbols
     number = {symbol.id: k for k, symbol in enumerate(symbols)}

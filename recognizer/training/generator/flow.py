@@ -60,7 +60,7 @@ def invent(rng: Random, count: int, branchy: bool) -> tuple[list[Step], list[tup
                 exits.append((parent, 1))
         if not ends:
             link(parent)
-    looping = [i for i, step in enumerate(steps) if step.kind == "process"]
-    if looping and rng.random() < 0.08:
+    looping = [i for i, step in enumerate(steps) if step.kind in ("process", "data")]
+    if looping and rng.random() < 0.2:
         links.append((rng.choice(looping),) * 2)
     return steps, list(dict.fromkeys(links))
