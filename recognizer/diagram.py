@@ -134,3 +134,9 @@ class Diagram:
         from recognizer.exports import save
 
         save(self, path, format)
+
+    def _repr_svg_(self) -> str:
+        """The clean drawing, which Jupyter shows."""
+        from recognizer.exports import render
+
+        return render(self, "svg").decode()

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from typing import Annotated
+from dataclasses import replace
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -10,6 +11,9 @@ from penapp.cli import terminal
 from penapp.cli.options import FormatName, Output
 from recognizer.errors import InputError
 from recognizer.exports import render, save
+
+if TYPE_CHECKING:
+    from recognizer.diagram import Diagram
 
 
 def convert(
@@ -23,16 +27,30 @@ def convert(
     """
     from penapp.cli import outputs, summary
     from penapp.cli.inputs import STANDARD_STREAM
-    from recognizer.readers import read_diagram
 
     if output is None and format is None:
         raise InputError("say what to convert to, with -o FILE or --format F")
     chosen = outputs.choose_format(format, output)
     if output is None or output == STANDARD_STREAM:
         outputs.check_printable(chosen)
-        terminal.emit(render(read_diagram(file), chosen.name))
+        terminal.emit(render(_read(file), chosen.name))
     else:
         outputs.Protected([file]).check(output)
-        diagram = read_diagram(file)
+        diagram = _read(file)
         save(diagram, output, chosen.name)
         terminal.note(f"Wrote {output}: {summary.headline(diagram)}")
+
+
+def _read(file: str) -> Diagram:
+    """The stored result. One that does not say how its symbols look takes that from the bundled grammar it names."""
+    from recognizer.files import bundled
+    from recognizer.readers import read_diagram
+
+    diagram = read_diagram(file)
+    # The name comes from the file, so it is never followed as a path.
+    names = {rules.stem for rules in bundled("grammars").glob("*/*.epf") if rules.stem == rules.parent.name}
+    if not diagram.types and diagram.grammar in names:
+        from recognizer.grammar import load_grammar
+
+        return replace(diagram, types=tuple(load_grammar(diagram.grammar).types.values()))
+    return diagram

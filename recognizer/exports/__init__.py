@@ -28,6 +28,14 @@ class Format:
 FORMATS = (
     Format("json", (".json",), "result"),
     Format("inkml", (".inkml",), "inkml"),
+    Format("mermaid", (".mmd", ".mermaid"), "mermaid"),
+    Format("dot", (".dot", ".gv"), "dot"),
+    Format("graphml", (".graphml",), "graphml"),
+    Format("drawio", (".drawio",), "drawio"),
+    Format("excalidraw", (".excalidraw",), "excalidraw"),
+    Format("svg", (".svg",), "clean", "render_svg"),
+    Format("png", (".png",), "clean", "render_png", binary=True),
+    Format("pdf", (".pdf",), "clean", "render_pdf", binary=True),
     Format("overlay-svg", (".overlay.svg",), "overlay", "render_svg"),
     Format("overlay-png", (".overlay.png",), "overlay", "render_png", binary=True),
 )

@@ -1,28 +1,23 @@
-"""A picture as a list of lines, fills and labels, which `scene_svg` and `scene_png` both draw.
+"""A picture as a list of lines, fills and labels, which `scene_svg`, `scene_png` and `scene_pdf` draw.
 
 Units are pixels, x to the right and y down, on a white page. Colours are "#rrggbb". Later items lie on top.
 """
 
 from __future__ import annotations
 
-import contextlib
-import functools
-import re
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Literal
+from typing import Literal
 
 import numpy as np
 
+from recognizer.exports import fonts
+from recognizer.exports.words import legible
 from recognizer.ink import Array, Box, Point
 
-if TYPE_CHECKING:
-    from PIL.ImageFont import FreeTypeFont
-
 WHITE = "#ffffff"
+POINTS_PER_PIXEL = 0.75
 BASELINE_DROP = 0.35  # font sizes from the middle of a line of text down to its baseline
-_FONT_FILES = ("DejaVuSans.ttf", "Verdana.ttf", "arial.ttf", "LiberationSans-Regular.ttf")  # widest coverage first
-_MEASURING_SIZE = 64  # pixels; large enough that hinting does not distort widths
-_NOT_DRAWABLE = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
+BEFORE_ANCHOR = {"start": 0.0, "middle": 0.5, "end": 1.0}  # the share of a label that lies left of its anchor
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,23 +77,10 @@ def arrow_head(before: Array, tip: Array, length: float) -> Array:
 
 
 def drawable(text: str) -> str:
-    """Text on one line, with U+FFFD for each character that neither XML nor a font can hold."""
-    return _NOT_DRAWABLE.sub("\ufffd", re.sub(r"[\t\r\n]+", " ", text))
+    """Legible text on one line."""
+    return legible(text).replace("\n", " ")
 
 
 def text_width(text: str, size: float) -> float:
     """The width in pixels of a `Label`."""
-    return font(_MEASURING_SIZE).getlength(drawable(text)) * size / _MEASURING_SIZE
-
-
-@functools.lru_cache(maxsize=32)
-def font(size: float) -> FreeTypeFont:
-    """A sans-serif font of the system, or else the one inside Pillow."""
-    from PIL import ImageFont
-
-    for name in _FONT_FILES:
-        with contextlib.suppress(OSError):
-            return ImageFont.truetype(name, size)
-    fallback = ImageFont.load_default(size)
-    assert isinstance(fallback, ImageFont.FreeTypeFont)
-    return fallback
+    return fonts.text_width(drawable(text), size)

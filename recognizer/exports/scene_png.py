@@ -7,11 +7,11 @@ import math
 
 from PIL import Image, ImageColor, ImageDraw
 
-from recognizer.exports.scene import BASELINE_DROP, WHITE, Fill, Label, Line, Scene, drawable, font
+from recognizer.exports.fonts import font, font_runs, main_font
+from recognizer.exports.scene import BASELINE_DROP, BEFORE_ANCHOR, WHITE, Fill, Label, Line, Scene, drawable
 
 SUPERSAMPLING = 4  # samples along a pixel's side; gives 17 levels at an edge
 MAX_SAMPLES = 36_000_000  # 144 MB; a larger picture gets fewer samples a pixel
-_ANCHORS = {"start": "ls", "middle": "ms", "end": "rs"}
 
 
 def to_png(scene: Scene, scale: float = 1.0) -> bytes:
@@ -48,6 +48,9 @@ def _line(draw: ImageDraw.ImageDraw, line: Line, zoom: float) -> None:
 
 
 def _label(draw: ImageDraw.ImageDraw, label: Label, zoom: float) -> None:
-    at = label.at[0] * zoom, (label.at[1] + BASELINE_DROP * label.size) * zoom
-    face = font(max(1.0, label.size * zoom))
-    draw.text(at, drawable(label.text), fill=label.colour, font=face, anchor=_ANCHORS[label.anchor])
+    size = max(1.0, label.size * zoom)
+    pieces = [(font(path or main_font(), size), piece) for path, piece in font_runs(drawable(label.text))]
+    x = label.at[0] * zoom - BEFORE_ANCHOR[label.anchor] * sum(face.getlength(piece) for face, piece in pieces)
+    for face, piece in pieces:
+        draw.text((x, label.at[1] * zoom + BASELINE_DROP * size), piece, fill=label.colour, font=face, anchor="ls")
+        x += face.getlength(piece)

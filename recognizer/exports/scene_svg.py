@@ -8,15 +8,15 @@ from recognizer.exports.scene import BASELINE_DROP, WHITE, Fill, Item, Line, Sce
 from recognizer.ink import Array
 
 
-def to_svg(scene: Scene) -> bytes:
-    """The scene as a UTF-8 SVG document."""
+def to_svg(scene: Scene, *, opaque: bool = True) -> bytes:
+    """The scene as a UTF-8 SVG document, on white unless `opaque` is false."""
     size = f'width="{scene.width}" height="{scene.height}"'
     parts = [
         f'<svg xmlns="http://www.w3.org/2000/svg" {size} viewBox="0 0 {scene.width} {scene.height}" role="img"'
         ' font-family="DejaVu Sans, Verdana, Arial, sans-serif" fill="none"'
         ' stroke-linecap="round" stroke-linejoin="round">',
         f"<title>{escape(drawable(scene.title))}</title>",
-        f'<rect {size} fill="{WHITE}"/>',
+        f'<rect {size} fill="{WHITE if opaque else "none"}"/>',
         *map(_element, scene.items),
         "</svg>\n",
     ]
