@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from penapp.cli import convert, evaluate, recognize, terminal, train
+from penapp.cli import convert, draw, evaluate, recognize, terminal, train
 
 # Plain help: formatting it with rich would double the time that it takes.
 app = typer.Typer(
@@ -15,7 +15,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
 )
-for command in (recognize.recognize, convert.convert, evaluate.evaluate, train.train):
+for command in (recognize.recognize, draw.draw, convert.convert, evaluate.evaluate, train.train):
     app.command()(command)
 
 

@@ -1,0 +1,1 @@
+"""What the canvas does, apart from how it looks. Nothing here imports pygame."""

@@ -1,0 +1,122 @@
+"""Corrections, as functions from one sheet to the next. Each leaves a pin."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from penapp.canvas.editing.reading import Part, Reading
+from penapp.canvas.editing.sheet import Sheet, Stroke, grown
+from recognizer.diagram import Edge, Text
+from recognizer.ink import TEXT, UNPARSED, Array, Box, Pin, TypedText
+from recognizer.symbols import CONNECTOR, SymbolType
+
+_SLACK = 0.04  # share of a symbol's size by which its box may miss its ink, since it comes from simplified lines
+_SHARED = 0.2  # share of a stroke's length outside its symbol's box at which it also draws something else
+
+
+class Refusal(Exception):
+    """A correction that cannot be made. The message tells the user why."""
+
+
+def _inside(stroke: Stroke, box: Box) -> Array:
+    """For each segment of a stroke, whether it lies in the box."""
+    x0, y0, x1, y1 = grown(box, _SLACK * max(box[2] - box[0], box[3] - box[1]))
+    within: Array = np.asarray(((stroke.points >= (x0, y0)) & (stroke.points <= (x1, y1))).all(axis=1))
+    return within[:-1] & within[1:]
+
+
+def _share(stroke: Stroke, segments: Array) -> float:
+    lengths = np.hypot(*np.diff(stroke.points, axis=0).T)
+    return float(lengths[segments].sum() / lengths.sum()) if lengths.any() else 0.0
+
+
+def _cut(sheet: Sheet, stroke: Stroke, wanted: Array) -> tuple[Sheet, set[int]]:
+    """Cut a stroke where `wanted` changes, keeping every point. Gives the keys of the wanted pieces."""
+    starts = [0, *(np.flatnonzero(np.diff(wanted)) + 1).tolist()]
+    pieces = [Stroke(stroke.points[a : b + 1]) for a, b in zip(starts, [*starts[1:], len(wanted)], strict=True)]
+    index = sheet.strokes.index(stroke)
+    grew = replace(sheet, strokes=(*sheet.strokes[:index], *pieces, *sheet.strokes[index:]))
+    chosen = {piece.key for piece, start in zip(pieces, starts, strict=True) if wanted[start]}
+    return grew.without([stroke.key], groups=[[stroke.key, *(piece.key for piece in pieces)]]), chosen
+
+
+def isolate(sheet: Sheet, reading: Reading, part: Part) -> tuple[Sheet, frozenset[int]]:
+    """A sheet in which the part has strokes of its own, and their keys.
+
+    A pin takes whole strokes, so a stroke that draws both a box and its arrow is first cut in two.
+    """
+    keys = set(part.keys)
+    for stroke in part.strokes:
+        if stroke in sheet.strokes and _share(stroke, ~(inside := _inside(stroke, part.box))) > _SHARED:
+            sheet, pieces = _cut(sheet, stroke, inside)
+            keys |= pieces
+    if not part.keys:
+        for stroke in sheet.near(part.box):
+            if host := reading.by_key.get(stroke.key):
+                spare = ~_inside(stroke, host.box)
+                if _share(stroke, mine := spare & _inside(stroke, part.box)) > _SLACK:
+                    sheet, pieces = _cut(sheet, stroke, mine)
+                    keys |= pieces
+    if not (found := frozenset(keys & sheet.by_key.keys())):
+        raise Refusal("This has no stroke of its own. Draw it again to correct it.")
+    return sheet, found
+
+
+def retype(sheet: Sheet, keys: Collection[int], type: str | None, types: Mapping[str, SymbolType]) -> Sheet:
+    """Make the strokes one symbol of that type, or of whatever type fits best. A typed label stays."""
+    old = sheet.pin_on(keys) or Pin(keys)
+    joins = type is not None and type in types and types[type].role == CONNECTOR
+    source, target = (old.source, old.target) if joins else (None, None)
+    return sheet.pinned(Pin(keys, type, source=source, target=target, text=None if type == UNPARSED else old.text))
+
+
+def split(sheet: Sheet, keys: Collection[int]) -> Sheet:
+    """Make each stroke a symbol by itself."""
+    for key in sorted(keys):
+        sheet = sheet.pinned(Pin([key]))
+    return sheet
+
+
+def connect(
+    sheet: Sheet, reading: Reading, edge: Part, source: Part | None, target: Part | None
+) -> tuple[Sheet, frozenset[int]]:
+    """Fix a connector's ends. An end that is None is left to recognition."""
+    assert isinstance(edge.symbol, Edge)
+    before = sheet
+    sheet, keys = isolate(sheet, reading, edge)
+
+    def stroke_of(node: Part | None) -> int | None:
+        nonlocal sheet
+        if node is None:
+            return None
+        if own := node.keys & sheet.by_key.keys():
+            return min(own)
+        # It shared a stroke: with this connector, which is now cut from it, or with another.
+        for stroke in sheet.near(node.box):
+            cut_off = stroke.key not in keys and stroke.key not in before.by_key
+            if cut_off and _share(stroke, _inside(stroke, node.box)) > 1 - _SHARED:
+                return stroke.key
+        sheet, pieces = isolate(sheet, reading, node)
+        return min(pieces)
+
+    start, end = stroke_of(source), stroke_of(target)
+    text = (sheet.pin_on(keys) or Pin(keys)).text
+    return sheet.pinned(Pin(keys, edge.symbol.type, source=start, target=end, text=text)), keys
+
+
+def relabel(sheet: Sheet, reading: Reading, part: Part, text: str) -> tuple[Sheet, frozenset[int]]:
+    """Type the label of a symbol, or of the symbol that a text belongs to. An empty one takes the typing back."""
+    if typed := part.typed:
+        others = tuple(other for other in sheet.typed if other != typed)
+        return replace(sheet, typed=(*others, TypedText(text, typed.box)) if text else others), frozenset()
+    owner = reading.owner_of(part)
+    sheet, keys = isolate(sheet, reading, owner)
+    kind = TEXT if isinstance(owner.symbol, Text) else owner.symbol.type
+    old = sheet.pin_on(keys)
+    if old or text:
+        old = old or Pin(keys)
+        sheet = sheet.pinned(Pin(keys, old.type or kind, source=old.source, target=old.target, text=text or None))
+    return sheet, keys

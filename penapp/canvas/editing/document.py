@@ -1,0 +1,143 @@
+"""The drawing in a window: its editor, its file, its journal and its recognition."""
+
+from __future__ import annotations
+
+import contextlib
+import os
+from dataclasses import replace
+from pathlib import Path
+
+from penapp.canvas.editing.editor import Editor
+from penapp.canvas.editing.journal import Journal, Origin, Orphan
+from penapp.canvas.editing.sheet import Sheet
+from penapp.canvas.editing.worker import Worker
+from recognizer import exports
+from recognizer.diagram import Diagram
+from recognizer.errors import OutputError
+from recognizer.files import write_atomically
+from recognizer.ink import Ink
+from recognizer.readers import read_pages, written_by_inkgraph
+
+UNTITLED = "Untitled"
+_SAVE_WAIT = 2.0  # seconds that saving waits for recognition before it stores the ink and the pins alone
+
+
+def inked_pages(path: Path) -> dict[int, Ink]:
+    """The pages of a file that are worth opening, by number. There is at least one."""
+    if _is_blank(path):
+        return {1: Ink()}
+    pages = dict(enumerate(read_pages(path), 1))
+    return {number: ink for number, ink in pages.items() if ink.strokes} or {1: pages[1]}
+
+
+def may_save_over(path: Path) -> bool:
+    """Whether nothing of another program would be lost."""
+    return _is_blank(path) or written_by_inkgraph(path)
+
+
+def _is_blank(path: Path) -> bool:
+    return not os.path.lexists(path) or (os.path.isfile(path) and not os.path.getsize(path))
+
+
+def _modified(path: Path | None) -> int | None:
+    with contextlib.suppress(OSError):
+        return path.stat().st_mtime_ns if path else None
+    return None
+
+
+class Document:
+    """`path` is where saving goes without asking; an import, a sample and a new page have none.
+
+    `fault` says why recognition failed, and `journal_fault` why changes are not being journalled, while that lasts.
+    """
+
+    def __init__(self, grammar: str, journals: Path, worker: Worker) -> None:
+        self.grammar, self.worker = grammar, worker
+        self.journal = Journal(journals)
+        self.fault: str | None = None
+        self.journal_fault: str | None = None
+        self.load(Ink())
+
+    def load(self, ink: Ink, source: Path | None = None, name: str | None = None) -> None:
+        """Replace the drawing, giving up any unsaved work."""
+        self.journal.discard()
+        self.editor = Editor(Sheet.of(ink), self._changed)
+        self.name = name or (source.name if source else UNTITLED)
+        self.source = source and source.absolute()
+        self.path = self.source if self.source and may_save_over(self.source) else None
+        self._modified = _modified(self.path)
+        self._saved: Sheet | None = self.editor.sheet
+        self.worker.request(self.editor.sheet)
+
+    def recover(self, orphan: Orphan) -> None:
+        """Take over the work of a window that died. Its journal goes only once ours holds the same."""
+        origin = orphan.origin
+        self.load(orphan.sheet.ink(), Path(origin.path) if origin.path else None, origin.name)
+        self._modified, self._saved = origin.modified, None
+        self._changed(self.editor.sheet)
+        if self.journal_fault:
+            orphan.leave()
+        else:
+            self.journal.sync()
+            orphan.discard()
+
+    @property
+    def unsaved(self) -> bool:
+        return self.editor.sheet != self._saved
+
+    @property
+    def changed_on_disk(self) -> bool:
+        """Whether something else has written the file since it was opened or saved."""
+        return _modified(self.path) not in (None, self._modified)
+
+    def _changed(self, sheet: Sheet) -> None:
+        self.worker.request(sheet)
+        self.journal_fault = None
+        if not self.unsaved:
+            self.journal.discard()
+            return
+        try:
+            self.journal.record(sheet, Origin(self.name, str(self.path) if self.path else None, self._modified, self.grammar))
+        except OutputError as error:
+            self.journal_fault = str(error)
+
+    def poll(self) -> bool:
+        """Take in what recognition has found. Says whether there was anything."""
+        if answer := self.worker.take():
+            self.fault = answer.fault
+            editor = self.editor
+            if answer.reading and any(answer.sheet is s for s in (editor.sheet, *editor.past[::-1], *editor.future)):
+                editor.reading = answer.reading
+        return answer is not None
+
+    def diagram(self) -> Diagram | None:
+        """The reading with its ink, or None while recognition is behind or broken."""
+        return replace(self.editor.reading.diagram, ink=self.editor.sheet.ink()) if self.editor.settled else None
+
+    def save(self, path: Path) -> None:
+        """Write annotated InkML. Without a reading, every stroke and pin is still stored. Raises OutputError."""
+        if not may_save_over(path):
+            raise OutputError(f"{path}: this was not written by inkgraph, so it is left alone; choose another name")
+        self.worker.wait(_SAVE_WAIT)
+        self.poll()
+        ink, data = self.editor.sheet.ink(), None
+        with contextlib.suppress(Exception):  # no fault in a reading may stand between the ink and the disk
+            data = (diagram := self.diagram()) and exports.render(diagram, "inkml")
+        bare = Diagram(grammar=Path(self.grammar).stem, unparsed=tuple(range(len(ink.strokes))), ink=ink)
+        write_atomically(path, data or exports.render(bare, "inkml"))
+        self.path, self.name, self._saved = path.absolute(), path.name, self.editor.sheet
+        self._modified, self.journal_fault = _modified(path), None
+        self.journal.discard()
+
+    def export(self, diagram: Diagram, path: Path, format: str) -> None:
+        """Raises OutputError, also for the file that the drawing came from or is saved to."""
+        for own in (self.source, self.path):
+            if own and os.path.exists(own) and os.path.exists(path) and os.path.samefile(own, path):
+                raise OutputError(f"{path}: this is the drawing's own file; choose another name")
+        exports.save(diagram, path, format)
+
+    def close(self, keep_journal: bool) -> None:
+        if not keep_journal:
+            self.journal.discard()
+        self.journal.close()
+        self.worker.close()

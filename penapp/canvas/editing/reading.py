@@ -1,0 +1,96 @@
+"""A diagram tied to the strokes of a sheet. Ids change from one result to the next; strokes do not."""
+
+from __future__ import annotations
+
+from collections.abc import Collection
+from dataclasses import dataclass, field
+
+from penapp.canvas.editing.sheet import Sheet, Stroke
+from recognizer.diagram import Diagram, Edge, Node, Text
+from recognizer.ink import Box, TypedText
+
+DOUBTFUL = 0.6  # a label is marked below this probability of being right: about where a glance starts to pay
+
+
+@dataclass(frozen=True, eq=False)
+class Part:
+    """A symbol and its strokes. It has none if it is typed text, or if it shares a stroke with a larger symbol."""
+
+    symbol: Node | Edge | Text
+    strokes: tuple[Stroke, ...]
+    keys: frozenset[int]
+    colour: str | None
+
+    @property
+    def box(self) -> Box:
+        return self.symbol.box
+
+    @property
+    def typed(self) -> TypedText | None:
+        """The keyboard text that this is, if it is one."""
+        if isinstance(self.symbol, Text) and not self.strokes and self.symbol.text is not None:
+            return TypedText(self.symbol.text, self.box)
+        return None
+
+    @property
+    def doubtful(self) -> bool:
+        symbol = self.symbol
+        return isinstance(symbol, Text) and symbol.confidence is not None and symbol.confidence < DOUBTFUL
+
+    def is_like(self, other: Part) -> bool:
+        """Whether both stand for the same thing on the page, perhaps in different readings."""
+        if self.keys or other.keys:
+            return self.keys == other.keys
+        return type(self.symbol) is type(other.symbol) and self.box == other.box
+
+
+@dataclass(eq=False)
+class Reading:
+    """What `sheet` was read as. The page may have changed since."""
+
+    sheet: Sheet = field(default_factory=Sheet)
+    diagram: Diagram = field(default_factory=lambda: Diagram(grammar=""))
+
+    def __post_init__(self) -> None:
+        self.by_id: dict[str | None, Part] = {}
+        self._labels: dict[str | None, list[Part]] = {}
+        for symbol in self.diagram.symbols:
+            strokes = tuple(self.sheet.strokes[i] for i in symbol.strokes)
+            colour = None if isinstance(symbol, Text) else self.diagram.type_of(symbol).colour
+            part = self.by_id[symbol.id] = Part(symbol, strokes, frozenset(s.key for s in strokes), colour)
+            if isinstance(symbol, Text) and symbol.owner:
+                self._labels.setdefault(symbol.owner, []).append(part)
+        self.parts = list(self.by_id.values())
+        self.by_key = {key: part for part in self.parts for key in part.keys}
+
+    def standing(self, sheet: Sheet) -> list[Part]:
+        """The parts whose strokes are still where they were."""
+        if sheet is self.sheet:
+            return self.parts
+        changed = {s.key for s in set(self.sheet.strokes).difference(sheet.strokes)}
+        return [p for p in self.parts if changed.isdisjoint(p.keys) and (p.typed is None or p.typed in sheet.typed)]
+
+    def exactly(self, keys: Collection[int]) -> Part | None:
+        """The part that has these strokes and no others."""
+        part = self.by_key.get(min(keys, default=-1))
+        return part if part and part.keys == frozenset(keys) else None
+
+    def labels_of(self, part: Part) -> list[Part]:
+        """The blocks of text that make up a part's label."""
+        return [part] if isinstance(part.symbol, Text) else self._labels.get(part.symbol.id, [])
+
+    def owner_of(self, part: Part) -> Part:
+        """The symbol that a text labels; otherwise the part itself."""
+        return self.by_id.get(part.symbol.owner, part) if isinstance(part.symbol, Text) else part
+
+    def other_labels(self, part: Part) -> list[str]:
+        """What else a part's label may say, best first."""
+        blocks = sorted(self.labels_of(self.owner_of(part)), key=lambda block: (block.box[1], block.box[0]))
+        texts = [block.symbol for block in blocks if isinstance(block.symbol, Text)]
+        options = [
+            (score, "\n".join(other if text is changed else text.text or "" for text in texts))
+            for changed in texts
+            for other, score in changed.alternatives
+        ]
+        ranked = dict.fromkeys(label for _, label in sorted(options, key=lambda option: -option[0]))
+        return [label for label in ranked if label != self.owner_of(part).symbol.text]

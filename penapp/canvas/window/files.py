@@ -1,0 +1,221 @@
+"""Opening, saving, exporting, recovering and closing, with the questions that keep work from being lost."""
+
+from __future__ import annotations
+
+import functools
+import os
+import time
+from collections.abc import Callable
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import pygame
+
+from penapp.canvas.editing import journal
+from penapp.canvas.editing.document import inked_pages, may_save_over
+from penapp.canvas.window import theme
+from penapp.canvas.window.browser import Browser
+from penapp.canvas.window.dialogs import Choice, Gallery, Question
+from penapp.canvas.window.paint import Action
+from penapp.cli.terminal import counted
+from recognizer import exports
+from recognizer.diagram import Diagram
+from recognizer.errors import InputError, OutputError
+from recognizer.files import bundled
+from recognizer.ink import Ink
+from recognizer.readers import read_ink
+
+if TYPE_CHECKING:
+    from penapp.canvas.window.app import App
+
+_OPENS = (".inkml", ".xml", ".svg", ".excalidraw", ".xopp", ".xoj", ".pptx", ".docx", ".json", ".paper")
+# A format that is not listed here is still offered, under its own name.
+_LOOKS = {
+    "png": ("PNG", "picture", "Clean picture"),
+    "svg": ("SVG", "picture", "Clean vector picture"),
+    "pdf": ("PDF", "file", "Clean page to print"),
+    "drawio": ("draw.io", "graph", "Editable diagram"),
+    "excalidraw": ("Excalidraw", "graph", "Editable diagram"),
+    "graphml": ("GraphML", "graph", "For yEd and Gephi"),
+    "mermaid": ("Mermaid", "code", "For Markdown"),
+    "dot": ("DOT", "code", "For Graphviz"),
+    "json": ("JSON", "code", "The whole result"),
+    "overlay-png": ("Ink as PNG", "pen", "As drawn, and as read"),
+    "overlay-svg": ("Ink as SVG", "pen", "As drawn, and as read"),
+    "inkml": ("InkML", "pen", "An annotated copy"),
+}
+
+
+class Files:
+    def __init__(self, app: App) -> None:
+        self._app, self._document = app, app.document
+
+    @property
+    def _folder(self) -> Path:
+        own = self._document.path or self._document.source
+        options = own and own.parent, self._app.settings.folder, os.curdir
+        return Path(os.path.abspath(next(f for f in options if f and os.path.isdir(f))))
+
+    def _done_with(self, path: Path) -> None:
+        self._app.dialogs[:] = [dialog for dialog in self._app.dialogs if not isinstance(dialog, Browser)]
+        self._app.set("folder", str(path.absolute().parent))
+
+    def _ask(self, title: str, message: str, *answers: Choice, left: Action | None = None) -> None:
+        self._app.dialogs.append(Question(self._app, title, message, answers, left))
+
+    def _leaving(self, then: Action) -> None:
+        """Go on to something that replaces the drawing, once its changes are saved or given up."""
+        if not self._document.unsaved:
+            then()
+            return
+        message = f"{self._document.name} has changes that are not saved."
+        save = Choice("Save", lambda: self.save(then), colour=theme.ACCENT)
+        self._ask("Save your changes?", message, Choice("Don't save", then), Choice("Cancel"), save)
+
+    def _load(self, ink: Ink, source: Path | None = None, name: str | None = None) -> None:
+        self._document.load(ink, source, name)
+        self._app.start_page()
+
+    def new(self) -> None:
+        self._leaving(lambda: self._load(Ink()))
+
+    def quit(self) -> None:
+        for dialog in self._app.dialogs[::-1]:
+            dialog.dismiss()
+        self._leaving(self._app.stop)
+
+    def open_sample(self) -> None:
+        ink = read_ink(bundled("datasets/samples/euclid.inkml"))
+        self._leaving(lambda: self._load(ink, name="Euclid"))
+
+    def open(self) -> None:
+        self._app.dialogs.append(Browser(self._app, "Open", self._folder, _OPENS, self.open_file))
+
+    def open_file(self, path: Path) -> None:
+        if not os.path.exists(path):
+            raise InputError(f"{path}: no such file")
+        pages = inked_pages(path)
+        self._done_with(path)
+        self.open_pages(path, pages)
+
+    def open_pages(self, path: Path, pages: dict[int, Ink]) -> None:
+        def load(ink: Ink) -> None:
+            self._leaving(lambda: self._load(inked_pages(path)[1] if self._document.path == path else ink, path))
+
+        if len(pages) == 1:
+            load(*pages.values())
+        else:
+            choices = [
+                Choice(f"Page {number}", functools.partial(load, ink), "file", counted(len(ink.strokes), "stroke"))
+                for number, ink in pages.items()
+            ]
+            self._app.dialogs.append(Gallery(self._app, f"Which page of {path.name}?", choices))
+
+    def save(self, then: Action | None = None) -> None:
+        path = self._document.path
+        if path is None or not may_save_over(path):
+            self.save_as(then)
+        elif self._document.changed_on_disk:
+            message = f"{path.name} was written by something else since it was opened here."
+            replace = Choice("Replace it", lambda: self._save_to(path, then), colour=theme.DANGER)
+            self._ask("The file has changed", message, Choice("Save as…", lambda: self.save_as(then)), replace)
+        else:
+            self._save_to(path, then)
+
+    def save_as(self, then: Action | None = None) -> None:
+        def chosen(path: Path) -> None:
+            if may_save_over(path):
+                self._replacing(path, lambda: self._save_to(path, then))
+            else:
+                raise OutputError(f"{path.name} is another program's file, so it is left alone. Choose another name.")
+
+        name = self._free_name(".inkml")
+        self._app.dialogs.append(Browser(self._app, "Save as", self._folder, (".inkml",), chosen, name))
+
+    def _free_name(self, extension: str) -> str:
+        stem = Path(self._document.name).stem
+        names = (f"{stem}{f'-{number}' * (number > 1)}{extension}" for number in range(1, 1000))
+        return next((name for name in names if not os.path.lexists(self._folder / name)), stem + extension)
+
+    def _replacing(self, path: Path, write: Action) -> None:
+        if os.path.lexists(path):
+            replace = Choice("Replace", write, colour=theme.DANGER)
+            self._ask("Replace the file?", f"{path.name} already exists in {path.parent}.", Choice("Cancel"), replace)
+        else:
+            write()
+
+    def _save_to(self, path: Path, then: Action | None) -> None:
+        try:
+            self._document.save(path)
+        except OutputError as error:
+            browsing = any(isinstance(dialog, Browser) for dialog in self._app.dialogs)
+            elsewhere = Choice("Save elsewhere…", None if browsing else lambda: self.save_as(then), colour=theme.ACCENT)
+            message = f"{error}. Your drawing is still here, and no file was changed."
+            self._ask("Not saved", message, Choice("Cancel"), elsewhere)
+            return
+        self._done_with(path)
+        self._app.say(f"Saved {path.name}")
+        if then:
+            then()
+
+    def export(self) -> None:
+        order = {name: rank for rank, name in enumerate(_LOOKS)}
+        choices = []
+        for format in sorted(exports.FORMATS, key=lambda format: order.get(format.name, len(order))):
+            title, icon, detail = _LOOKS.get(format.name, (format.name, "file", format.extensions[0]))
+            choices.append(Choice(title, functools.partial(self._export_as, format, title), icon, detail))
+        choices.append(Choice("Copy as Mermaid", self.copy_mermaid, "copy", "To the clipboard"))
+        self._app.dialogs.append(Gallery(self._app, "Export", choices))
+
+    def _export_as(self, format: exports.Format, title: str) -> None:
+        def write(path: Path, diagram: Diagram) -> None:
+            self._document.export(diagram, path, format.name)
+            self._done_with(path)
+            self._app.say(f"Exported {path.name}")
+
+        def chosen(path: Path) -> None:
+            self._replacing(path, lambda: self._when_read(functools.partial(write, path)))
+
+        name = self._free_name(format.extensions[0])
+        self._app.dialogs.append(Browser(self._app, f"Export {title}", self._folder, format.extensions, chosen, name))
+
+    def copy_mermaid(self) -> None:
+        def copy(diagram: Diagram) -> None:
+            pygame.scrap.put_text(exports.render(diagram, "mermaid").decode())
+            self._app.say("Copied as Mermaid")
+
+        self._when_read(copy)
+
+    def _when_read(self, use: Callable[[Diagram], None]) -> None:
+        self._app.awaiting.append(use)
+
+    def offer_recovery(self) -> None:
+        """Offer the newest journal that no window holds, and the next one if that is discarded."""
+        found = journal.orphans(self._document.journal.path.parent)
+        if (orphan := next((o for o in found if self._is_ours(o)), None)) is None:
+            return
+
+        def recover() -> None:
+            self._document.recover(orphan)
+            self._app.start_page()
+            self._app.say("Recovered. Save it to keep it.")
+
+        def discard() -> None:
+            orphan.discard()
+            self.offer_recovery()
+
+        when = time.strftime("%d %B at %H:%M", time.localtime(orphan.when)).lstrip("0")
+        size = counted(len(orphan.sheet.strokes), "stroke")
+        message = f"{orphan.origin.name} ({size}) was not saved when inkgraph stopped. It was last changed on {when}."
+        answers = (
+            Choice("Discard", discard),
+            Choice("Later", orphan.leave),
+            Choice("Recover", recover, colour=theme.ACCENT),
+        )
+        self._ask("Recover your drawing?", message, *answers, left=orphan.leave)
+
+    def _is_ours(self, orphan: journal.Orphan) -> bool:
+        """A drawing in another notation waits for a window with that grammar."""
+        if orphan.origin.grammar != self._document.grammar:
+            orphan.leave()
+        return orphan.origin.grammar == self._document.grammar

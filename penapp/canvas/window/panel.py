@@ -1,0 +1,137 @@
+"""The side panel: the graph as a list, and the warnings. Each line leads to its place."""
+
+from __future__ import annotations
+
+import functools
+from collections.abc import Callable
+from typing import TYPE_CHECKING
+
+from pygame import FRect
+
+from penapp.canvas.editing.reading import Part, Reading
+from penapp.canvas.window import theme
+from penapp.canvas.window.card import draw_type, name_of
+from penapp.canvas.window.notes import title_of
+from penapp.canvas.window.paint import Painter, Scroll
+from penapp.cli.terminal import counted
+from recognizer.diagram import Edge, Node, Problem, Text
+from recognizer.ink import TEXT
+
+if TYPE_CHECKING:
+    from penapp.canvas.window.app import App
+
+_HEAD = 76
+_Row = tuple[float, Callable[[Painter, FRect], None]]
+
+
+class Panel:
+    def __init__(self, app: App) -> None:
+        self._app = app
+        self._scroll = Scroll()
+        self._reading: Reading | None = None
+        self._rows: list[_Row] = []
+        self._chosen: Part | None = None
+
+    def draw(self, paint: Painter, rect: FRect) -> None:
+        reading, fault = self._app.editor.reading, self._app.document.fault
+        diagram = reading.diagram
+        paint.fill(rect, theme.WHITE)
+        paint.fill(FRect(rect.x, 0, 1, rect.h), theme.LINE)
+        paint.fill(FRect(rect.x, _HEAD - 1, rect.w, 1), theme.LINE)
+        paint.hit(rect)
+        paint.text(title_of(diagram.grammar or "graph"), (rect.x + 20, 28), 19, bold=True, limit=rect.w - 80)
+        summary = f"{counted(len(diagram.nodes), 'node')} · {counted(len(diagram.edges), 'edge')}"
+        paint.text(summary, (rect.x + 20, 51), 14, theme.MUTED)
+        paint.tool(FRect(rect.right - 50, 19, 38, 38), "panel", self._app.toggle_panel, "Hide the graph\tG")
+        if fault:
+            height = paint.paragraph(f"Recognition failed: {fault}", (rect.x + 20, 104), rect.w - 40, 15, theme.DANGER)
+            paint.paragraph("Drawing and saving still work.", (rect.x + 20, 112 + height), rect.w - 40)
+            return
+        if reading is not self._reading:
+            self._reading, self._rows = reading, self._listed(paint, reading)
+        self._chosen = self._app.editor.part
+        body = FRect(rect.x + 1, _HEAD, rect.w - 1, rect.h - _HEAD)
+        with paint.scrolled(body, self._scroll, sum(height for height, _ in self._rows) + 16) as y:
+            for height, draw in self._rows:
+                if y + height > body.top and y < body.bottom:
+                    draw(paint, FRect(rect.x + 10, y, rect.w - 20, height))
+                y += height
+
+    def _listed(self, paint: Painter, reading: Reading) -> list[_Row]:
+        """In the order of drawing, so that a new stroke does not shuffle the list."""
+        row, diagram = functools.partial, reading.diagram
+        parts = sorted(reading.parts, key=lambda part: min(part.symbol.strokes, default=len(reading.sheet.strokes)))
+        if not any(not isinstance(part.symbol, Text) for part in parts):
+            legend = [(36, row(self._legend, name)) for name in self._app.editor.types]
+            return [(44, row(_heading, "What you can draw")), *legend] if legend else []
+        rows: list[_Row] = []
+        leaving: dict[str | None, list[Part]] = {}
+        for part in parts:
+            if isinstance(part.symbol, Edge):
+                leaving.setdefault(part.symbol.source, []).append(part)
+        rows.append((40, row(_heading, "Graph")))
+        for part in parts:
+            if isinstance(part.symbol, Node):
+                rows.append((34, row(self._symbol, part)))
+                rows += [(26, row(self._edge, edge)) for edge in leaving.get(part.symbol.id, [])]
+        if loose := leaving.get(None):
+            rows += [(40, row(_heading, "From nowhere")), *((26, row(self._edge, edge)) for edge in loose)]
+        if notes := [part for part in parts if isinstance(part.symbol, Text) and not part.symbol.owner]:
+            rows += [(40, row(_heading, "Notes")), *((34, row(self._symbol, part)) for part in notes)]
+        warnings: list[_Row] = []
+        for problem in diagram.warnings:
+            lines = paint.wrapped(problem.message[:1].upper() + problem.message[1:], theme.PANEL - 72, 14)
+            warnings.append((18 + 18 * len(lines), row(self._warning, problem, lines)))
+        if not warnings:
+            return [(52, _all_well), *rows]
+        return [(40, row(_heading, counted(len(warnings), "warning"))), *warnings, *rows]
+
+    def _legend(self, name: str, paint: Painter, rect: FRect) -> None:
+        draw_type(paint, self._app.editor.types.get(name, name), (rect.x + 25, rect.centery), 30)
+        paint.text(title_of(name), (rect.x + 52, rect.centery), limit=rect.w - 60)
+
+    def _symbol(self, part: Part, paint: Painter, rect: FRect) -> None:
+        symbol, reading = part.symbol, self._app.editor.reading
+        paint.row(rect, lambda: self._app.go_to(part.box, part), on=part is self._chosen)
+        kind = TEXT if isinstance(symbol, Text) else reading.diagram.type_of(symbol)
+        draw_type(paint, kind, (rect.x + 22, rect.centery), 24)
+        used = 0.0
+        if symbol.text and not isinstance(symbol, Text):
+            used = paint.text(
+                title_of(symbol.type), (rect.right - 10, rect.centery), 13, theme.MUTED, anchor=1, limit=90
+            )
+        doubtful = any(block.doubtful for block in reading.labels_of(part))
+        colour = theme.WARNING if doubtful else theme.TEXT
+        name = name_of(part).replace("\n", " · ") + " ?" * doubtful
+        paint.text(name, (rect.x + 44, rect.centery), 15, colour, bold=True, limit=rect.w - 62 - used)
+
+    def _edge(self, part: Part, paint: Painter, rect: FRect) -> None:
+        paint.row(rect, lambda: self._app.go_to(part.box, part), on=part is self._chosen)
+        target, x = self._app.editor.ends(part)[1], rect.x + 64
+        paint.icon("arrow", (rect.x + 51, rect.centery), theme.FAINT, 14, 2.2)
+        if label := part.symbol.text:
+            chip = FRect(x, rect.centery - 9, round(min(paint.width(label, 12, bold=True), 70)) + 12, 18)
+            paint.box(chip, theme.WELL, 5, theme.LINE)
+            paint.text(label, chip.center, 12, theme.MUTED, True, 0.5, 72)
+            x = chip.right + 6
+        name, colour = name_of(target).replace("\n", " · "), theme.MUTED if target else theme.WARNING
+        paint.text(name, (x, rect.centery), 14, colour, limit=rect.right - x - 8)
+
+    def _warning(self, problem: Problem, lines: list[str], paint: Painter, rect: FRect) -> None:
+        rect, part = rect.inflate(0, -4), self._app.editor.reading.by_id.get(problem.symbol)
+        state = paint.hit(rect, lambda: self._app.go_to(problem.box, part))
+        paint.box(rect, theme.mix("#fff8e8", theme.WARNING_BRIGHT, 0.1 * state))
+        paint.icon("warning", (rect.x + 21, rect.y + 16), theme.WARNING, 17, 2)
+        for number, line in enumerate(lines):
+            paint.text(line, (rect.x + 42, rect.y + 16 + 18 * number), 14, "#7a3e06")
+
+
+def _heading(text: str, paint: Painter, rect: FRect) -> None:
+    paint.heading(text, (rect.x + 10, rect.bottom - 15))
+
+
+def _all_well(paint: Painter, rect: FRect) -> None:
+    rect = FRect(rect.x, rect.y + 14, rect.w, 36)
+    paint.box(rect, "#ecf9f0")
+    paint.icon("done", (rect.x + 21, rect.centery), theme.GOOD, 17, 2)
+    paint.text("No warnings", (rect.x + 42, rect.centery), 14, theme.GOOD, bold=True)
