@@ -33,20 +33,24 @@ def convert(
     chosen = outputs.choose_format(format, output)
     if output is None or output == STANDARD_STREAM:
         outputs.check_printable(chosen)
-        terminal.emit(render(_read(file), chosen.name))
+        terminal.emit(render(_read(file, chosen.name), chosen.name))
     else:
         outputs.Protected([file]).check(output)
-        diagram = _read(file)
+        diagram = _read(file, chosen.name)
         save(diagram, output, chosen.name)
         terminal.note(f"Wrote {output}: {summary.headline(diagram)}")
 
 
-def _read(file: str) -> Diagram:
+def _read(file: str, format: str) -> Diagram:
     """The stored result. One that does not say how its symbols look takes that from the bundled grammar it names."""
     from recognizer.files import bundled
     from recognizer.readers import read_diagram
+    from recognizer.readers.source import name_of, opened
 
-    diagram = read_diagram(file)
+    with opened(file) as data:
+        diagram = read_diagram(data, name=name_of(file))
+    if format == "json" and data.lstrip().startswith(b"{"):  # a copy stays a copy
+        return diagram
     # The name comes from the file, so it is never followed as a path.
     names = {rules.stem for rules in bundled("grammars").glob("*/*.epf") if rules.stem == rules.parent.name}
     if not diagram.types and diagram.grammar in names:

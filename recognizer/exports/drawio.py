@@ -64,7 +64,7 @@ def _shape(root: Element, id: str, shape: Shape) -> None:
     elif not shape.is_box:
         style["shape"] = _stencil([line - corner for line in shape.lines], shape.size, filled=True)
     fill = "none" if shape.frame else tint(kind.colour)
-    style |= {"fillColor": fill, "strokeColor": kind.colour, "strokeWidth": PEN, **_TEXT}
+    style |= {"fillColor": fill, "strokeColor": kind.colour, "strokeWidth": PEN, "foldable": 0, **_TEXT}
     inside = caption.lines if caption and shape.holds_label else ()
     _geometry(_cell(root, id, _LAYER, "\n".join(inside), style, vertex=1), corner, shape.size)
     if caption and not inside:
@@ -86,7 +86,7 @@ def _caption(root: Element, id: str, parent: str, caption: Caption, corner: Arra
 def _connector(root: Element, route: Route, ids: dict[str, str], shapes: dict[str, Shape]) -> None:
     edge, points, caption = route.edge, route.handles, route.caption
     style: _Style = {"edgeStyle": "orthogonalEdgeStyle" if route.style == "orthogonal" else "none", "rounded": 0}
-    style |= {"curved": int(route.style == "curved"), "endArrow": "block", "endFill": 1}
+    style |= {"curved": int(route.style == "curved"), "endArrow": "block", "endFill": 1, "foldable": 0}
     style |= {"strokeColor": route.colour, "strokeWidth": PEN, "labelBackgroundColor": "none", **_TEXT}
     glued, free = {}, {}
     for role, side, node, point in (

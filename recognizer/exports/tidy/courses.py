@@ -23,7 +23,9 @@ TILT = 0.33  # the slope up to which a segment is meant to lie along an axis
 LONE_TILT = 0.1  # the same for a single segment between shapes that do not face each other
 IN_LINE = 0.25  # shapes are in line if their centres are within this share of the larger one's side
 CORNER = 30  # a shorter slanted segment is a rounded corner
-SLANTED_SHARE = 0.3  # of its length, at most, in an orthogonal connector
+SLANTED_SHARE = 0.3  # of an orthogonal connector's length at most, and half of that in one piece
+TRUE_TILT, TRUE_SHARE = 0.12, 0.6  # a connector with less than this share within this slope is a flat curve
+SHORT = 60  # the slant of a shorter connector says little, because its head is much of it
 JOG = 11  # a shorter run is a slip of the pen
 SHARP = 40  # degrees; a smooth line turns less within two samples
 TOUCH = 18  # an end this near to another connector may lie on it
@@ -114,7 +116,7 @@ def find_hosts(courses: list[Course], regions: dict[Shape, shapely.Polygon]) -> 
     for end in (0, -1):
         groups: dict[Shape, list[tuple[float, Course]]] = {}
         for course in courses:
-            if len(course.points) and (shape := course.shapes[end]):
+            if len(course.points) and (shape := course.shapes[end]) and course.shapes[0] is not course.shapes[-1]:
                 groups.setdefault(shape, []).append(
                     (regions[shape].distance(shapely.Point(course.points[end])), course)
                 )
@@ -147,7 +149,7 @@ def straighten(course: Course) -> None:
     bends = chord if not loop and stray < WOBBLE / 2 + BOW * min(np.hypot(*np.ptp(chord, axis=0)), 8 * CORNER) else None
     if bends is None:
         bends = lines.simplified(points, WOBBLE)
-    if runs := _runs(bends, course) or _direct(bends, course):
+    if runs := _direct(bends, course) or _runs(bends, course):
         course.style, course.runs, course.points = "orthogonal", runs, bends
         return
     fine = lines.simplified(points, 1.5)
@@ -162,14 +164,16 @@ def straighten(course: Course) -> None:
 def _direct(bends: Array, course: Course) -> list[Run]:
     """One run for a sloppy straight line between shapes that are nearly in line."""
     source, target = course.held(0), course.held(-1)
-    if len(bends) > 2 or not source or not target:
+    short = lines.lengths(bends)[-1] < SHORT
+    if not source or not target or source is target or (len(bends) > 2 and not short):
         return []
-    step = np.abs(bends[1] - bends[0])
-    axis = int(step.argmax())
+    step = np.abs(bends[-1] - bends[0])
     offset, reach = np.abs(source.centre - target.centre), IN_LINE * np.maximum(source.size, target.size)
-    if offset[1 - axis] > min(reach[1 - axis], TILT * offset[axis]) or step[1 - axis] > 2 * TILT * step[axis]:
+    axis = int(offset.argmax())
+    steep = not short and step[1 - axis] > 2 * TILT * step[axis]
+    if steep or offset[1 - axis] > min(reach[1 - axis], TILT * offset[axis]):
         return []
-    return [Run(axis, bends[:, 1 - axis].mean(), *bends[:, axis])]
+    return [Run(axis, bends[:, 1 - axis].mean(), source.centre[axis], target.centre[axis])]
 
 
 def _runs(bends: Array, course: Course) -> list[Run]:
@@ -177,7 +181,12 @@ def _runs(bends: Array, course: Course) -> list[Run]:
     steps = np.abs(np.diff(bends, axis=0))
     sizes = np.hypot(*steps.T)
     slanted = steps.min(axis=1) > TILT * steps.max(axis=1) + WOBBLE / 2
-    if (sizes[slanted] > CORNER).any() or sizes[slanted].sum() > SLANTED_SHARE * sizes.sum():
+    if (sizes[slanted] > max(CORNER, SLANTED_SHARE * sizes.sum() / 2)).any() or sizes[
+        slanted
+    ].sum() > SLANTED_SHARE * sizes.sum():
+        return []
+    true = steps.min(axis=1) <= TRUE_TILT * steps.max(axis=1) + WOBBLE / 2
+    if len(steps) > 3 and sizes[true].sum() < TRUE_SHARE * sizes.sum():
         return []
     runs: list[Run] = []
     for k in np.flatnonzero(~slanted & (sizes >= min(JOG, sizes.max()))):
@@ -195,17 +204,25 @@ def _runs(bends: Array, course: Course) -> list[Run]:
         else:
             runs.append(run)
     source, target = course.held(0), course.held(-1)
+    passed = [
+        (end, shape) for end, shape in ((0, source), (-1, target)) if runs and shape and _passes(runs[end], end, shape)
+    ]
     if len(runs) == 1 and source and target:
         across = 1 - runs[0].axis
         facing = abs(source.centre - target.centre)[across] < (source.size + target.size)[across] / 2 - JOG
         offset = np.ptp(bends, axis=0)
-        if not facing and offset[across] > LONE_TILT * offset[1 - across]:
+        if not facing and offset[across] > LONE_TILT * offset[1 - across] + JOG * bool(passed):
             return []
-    for end, shape in ((0, source), (-1, target)):
-        if runs and shape:
-            run = runs[end]
-            along, across = shape.centre[run.axis], shape.centre[1 - run.axis]
-            if abs(run.level - across) > shape.size[1 - run.axis] / 2 + JOG:  # it passes the shape by
-                ends = (run.level, across) if end else (across, run.level)
-                runs.insert(len(runs) if end else 0, Run(1 - run.axis, along, *ends))
+    for end, shape in passed:
+        run = runs[end]
+        along, across = shape.centre[run.axis], shape.centre[1 - run.axis]
+        ends = (run.level, across) if end else (across, run.level)
+        runs.insert(len(runs) if end else 0, Run(1 - run.axis, along, *ends))
     return [] if source is target is not None and len(runs) < 3 else runs
+
+
+def _passes(run: Run, end: int, shape: Shape) -> bool:
+    """Whether a first or last run lies alongside its shape, so that it needs a leg to reach it."""
+    aside = abs(run.level - shape.centre[1 - run.axis]) - shape.size[1 - run.axis] / 2
+    over = abs((run.end if end else run.start) - shape.centre[run.axis]) < shape.size[run.axis] / 2 - JOG
+    return bool(aside > (0 if over else JOG))

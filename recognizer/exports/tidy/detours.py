@@ -24,7 +24,8 @@ class Obstacles:
 
     def __init__(self, regions: dict[Shape, shapely.Polygon]) -> None:
         self.regions = regions
-        self.cores = shapely.STRtree([area.buffer(-GRAZE) for shape, area in regions.items() if not shape.frame])
+        self._solids = [area for shape, area in regions.items() if not shape.frame]
+        self.cores = shapely.STRtree([area.buffer(-GRAZE) for area in self._solids])
         self.lines: list[shapely.LineString] = []
         self._ends = np.empty((0, 2))
 
@@ -36,6 +37,11 @@ class Obstacles:
         """Whether a line crosses a shape, or is too short to carry a head."""
         line = shapely.LineString(points)
         return line.length < HEAD or len(self.cores.query(line, "intersects")) > 0
+
+    def around(self, point: Array) -> shapely.Polygon | None:
+        """The shape that holds a point, if any."""
+        found = self.cores.query(shapely.Point(point), "within")
+        return self._solids[found[0]] if len(found) else None
 
     def taken(self, point: Array) -> bool:
         return bool((np.hypot(*(self._ends - point).T) < HEAD).any())

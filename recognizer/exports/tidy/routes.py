@@ -40,6 +40,7 @@ def route_all(courses: list[Course], regions: dict[Shape, shapely.Polygon]) -> N
             route.points = _clipped(detour(source, target, obstacles, direct=not course.runs), course, regions)
             upright = (np.abs(np.diff(route.points, axis=0)).min(axis=1) < 0.01).all()
             route.style = "orthogonal" if upright else "straight"
+        _free_ends(course, obstacles)
         _join_hosts(course)
         obstacles.add(route.points)
 
@@ -115,6 +116,15 @@ def _clipped(points: Array, course: Course, regions: dict[Shape, shapely.Polygon
             points = lines.leaving(regions[shape], points)
         points = points[::-1]
     return lines.simplified(points)
+
+
+def _free_ends(course: Course, obstacles: Obstacles) -> None:
+    """Cut back a free end that lies in a shape."""
+    route = course.route
+    for end, order in ((0, 1), (-1, -1)):
+        area = None if course.shapes[end] else obstacles.around(route.points[end])
+        if area and not area.buffer(HEAD).contains(shapely.LineString(route.points)):
+            route.points = lines.leaving(area, route.points[::order])[::order]
 
 
 def _join_hosts(course: Course) -> None:

@@ -20,6 +20,7 @@ LIKE = 1.6  # sides within this ratio were meant to be equal
 SQUARE = 1.3  # the same for a shape's width and height
 LIKE_FITTED = 1.35  # a side grows by up to this ratio to equal one that a label has stretched
 WRAP_WIDTHS = (260, 200, 160, 120, 90)
+FLATTEST = 3  # a label should not stretch a shape beyond this width for its height
 EXTRA_LINE = 0.12  # a label takes one more line to save this share of its shape's area
 SMALLEST_WRITING = 0.75  # handwriting shrinks to this share before its shape grows
 _SHARES = np.linspace(0.1, 1, 19)
@@ -62,11 +63,16 @@ def _levelled(sizes: Array, ratio: float, common: Callable[[Array], float]) -> A
 def _fitted(caption: Caption, kind: SymbolType, size: Array, square: bool) -> tuple[Caption, Array]:
     rooms = _rooms(kind)[1]
 
+    def bulk(sizes: Array) -> Array:
+        """The area, made dearer for a tall shape and for a very flat one."""
+        width, height = sizes.T
+        return width * height**1.3 * np.maximum(1, width / height / max(FLATTEST, size[0] / size[1]))
+
     def grown(label: Caption) -> Array:
         options = np.maximum(size, (label.size + PADDING * (0.5 + rooms.min(axis=1, keepdims=True) / 2)) / rooms)
         if square:
             options = options.max(axis=1, keepdims=True).repeat(2, axis=1)
-        return options[(options.prod(axis=1) * options[:, 1] ** 0.3).argmin()]  # wider looks better than taller
+        return options[bulk(options).argmin()]
 
     if caption.ink:
         fits = ((size * rooms - PADDING / 2) / caption.size).min(axis=1).max()
@@ -74,7 +80,7 @@ def _fitted(caption: Caption, kind: SymbolType, size: Array, square: bool) -> tu
     else:
         widths = (max(size[0], WRAP_WIDTHS[0]), *WRAP_WIDTHS[1:])
         wrapped = [captions.written(caption.text, width) for width in widths]
-        caption = min(wrapped, key=lambda label: grown(label).prod() * (1 + EXTRA_LINE * len(label.lines)))
+        caption = min(wrapped, key=lambda label: float(bulk(grown(label))) * (1 + EXTRA_LINE * len(label.lines)))
     return caption, grown(caption)
 
 

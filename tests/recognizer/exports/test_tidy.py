@@ -96,6 +96,7 @@ def test_near_aligned_shapes_align_and_like_shapes_get_like_sizes():
     [
         ([(62, 3), (150, -2), (294, 6), (303, 170)], "orthogonal", [(1, 0), (0, 1)]),
         ([(3, 27), (-2, 98), (305, 104), (298, 172)], "orthogonal", [(0, 1), (1, 0), (0, 1)]),
+        ([(2, 26), (3, 168), (298, 170), (299, 176)], "orthogonal", [(0, 1), (1, 0), (0, 1)]),
         ([(40, 27), (150, 103), (262, 172)], "straight", [(1, 1)]),
     ],
 )
@@ -209,3 +210,10 @@ def test_convert_takes_missing_types_only_from_a_bundled_grammar(tmp_path, monke
     Diagram(grammar=grammar, nodes=(node("n1", 0, 0, type="decision", text="x"),)).save("a.json")
     assert main(["convert", "a.json", "-o", "a.mmd"]) == 0
     assert shape in (tmp_path / "a.mmd").read_text()
+
+
+def test_a_flat_curve_and_a_gentle_slant_are_not_squared_off():
+    arc = [(300 - 300 * np.cos(t), 27 + 90 * np.sin(t)) for t in np.linspace(0, np.pi, 24)]
+    links = [edge("a", "b", *arc), edge("a", "c", (30, -27), (540, -140), id="f")]
+    routes = laid_out([node("a", 0, 0), node("b", 600, 0), node("c", 600, -150)], links).routes
+    assert [route.style for route in routes] == ["curved", "straight"]
