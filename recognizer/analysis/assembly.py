@@ -12,7 +12,7 @@ from recognizer.analysis.labels import Block, blocks_of, owner_odds
 from recognizer.analysis.links import Link
 from recognizer.analysis.pins import Pinned
 from recognizer.analysis.problems import problems_of
-from recognizer.analysis.proposals import Proposal
+from recognizer.analysis.proposals import Proposal, by_piece
 from recognizer.analysis.search import Choice
 from recognizer.diagram import Diagram, Edge, Node, Problem, Text
 from recognizer.grammar import Grammar
@@ -38,6 +38,13 @@ class _Line:
 def _lines(choices: Sequence[Choice], page: Page) -> list[_Line]:
     """Joins a connector to the one whose tip it starts at, if it has no source of its own."""
     lines = [_Line(c.symbol, [c.symbol.connector], c.productions) for c in choices if isinstance(c.symbol, Link)]
+    chosen = by_piece([line.link.connector for line in lines])
+    line_of = {line.link.connector: line for line in lines}
+    for line in lines:  # an end on another connector has that one's end, whichever way the search read it
+        for side, via in zip(("source", "target"), line.link.via, strict=True):
+            main = via and chosen.get(max(via.pieces, key=lambda i: page.size[i]))
+            if main and (end := getattr(line_of[main[0]].link, side)):
+                line.link = replace(line.link, **{side: end})
     for later in list(lines):
         after = later.link
         if after.connector.pin or (after.source and not after.via[0]):
@@ -45,13 +52,12 @@ def _lines(choices: Sequence[Choice], page: Page) -> list[_Line]:
         reach = _JOINT * page.unit[after.connector.pieces[0]]
         for line in lines:
             before = line.link
-            runs_on = before.via[1] is not None and before.via[1].mask & after.connector.mask
-            if runs_on and line is not later and not before.connector.pin:
-                if abs(before.course[-1] - after.course[0]) < reach and before.target is after.target:
-                    line.link = replace(before, course=before.course + after.course, via=(before.via[0], after.via[1]))
-                    line.parts += later.parts
-                    lines = [other for other in lines if other is not later]
-                    break
+            runs_on = before.via[1] and before.via[1].mask & after.connector.mask and before.target is after.target
+            if runs_on and not before.connector.pin and abs(before.course[-1] - after.course[0]) < reach:
+                line.link = replace(before, course=before.course + after.course, via=(before.via[0], after.via[1]))
+                line.parts += later.parts
+                lines = [other for other in lines if other is not later]
+                break
     return lines
 
 

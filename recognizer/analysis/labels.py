@@ -10,7 +10,7 @@ import numpy as np
 from recognizer.analysis.pins import Pinned
 from recognizer.analysis.proposals import Proposal, by_piece
 from recognizer.ink import TEXT, Array
-from recognizer.primitives.page import members
+from recognizer.primitives.pieces import members
 from recognizer.primitives.polylines import distances
 from recognizer.scoring.clusters import clusters
 from recognizer.scoring.geometry import Geometry

@@ -18,6 +18,8 @@ from recognizer.symbols import CONNECTOR, NODE
 _TOUCHING = 3.0  # the odds that an end belongs to what it touches
 _FADE = 4.0  # they fall by this much for each reach of distance
 _FARTHEST = -8.0
+_UNMET_PIN = -80.0
+_ELSEWHERE = 2.0  # the cost of taking some other end of a stroke for the connector's end: its course may be misjudged
 _NODE_REACH = 0.55  # as a share of the node's mean side
 _LINE_REACH = 0.8  # to another connector, in local units
 _BY_WAY_OF = 0.5  # an end on another connector is rarer than one on a node
@@ -59,20 +61,27 @@ class _Surroundings:
         self.figure: Figure = max(matches, key=lambda match: match[1])[0]
         others = around(connector, claims)
         pieces = sorted({i for other in others for i in other.pieces})
-        ends = np.array([self.figure.start, self.figure.end])
+        ends = np.array([self.figure.start, self.figure.end, *page.outlines[connector.pieces][:, [0, -1]].ravel()])
         gaps = dict(zip(pieces, distances(ends, page.outlines[pieces]).tolist(), strict=True)) if pieces else {}
         unit = float(page.unit[connector.pieces[0]])
         self.closeness: dict[Proposal, list[float]] = {}
         for other in others:
             span = other.bounds[1] - other.bounds[0]
             reach = _NODE_REACH * math.sqrt(span.real * span.imag) if other.role == NODE else _LINE_REACH * unit
-            odds = [_TOUCHING - _FADE * min(gaps[i][end] for i in other.pieces) / (reach + TINY) for end in (0, 1)]
-            if other.role == NODE or max(odds) > -_TOUCHING:
-                self.closeness[other] = [max(value, _FARTHEST) for value in odds]
+            gap = [min(column) for column in zip(*(gaps[i] for i in other.pieces), strict=True)]
+            odds = [_TOUCHING - _FADE * g / (reach + TINY) for g in (gap[0], gap[1], min(gap))]
+            if other.role == NODE:
+                least = odds[2] - _ELSEWHERE if odds[2] > max(odds[:2]) + 1 else _FARTHEST
+                self.closeness[other] = [max(value, least, _FARTHEST) for value in odds[:2]]
+            elif max(odds[:2]) > -_TOUCHING:
+                self.closeness[other] = odds[:2]
         self.learned = {
             other: [evidence.odds(names[other.role != NODE], connector.pieces, other.pieces) for names in _RELATIONS]
             for other in self.closeness
         }
+        for other, closeness in self.closeness.items():
+            if other.role == NODE and min(closeness) > 0:  # a loop: whichever end it is, the node is at both
+                self.learned[other] = [max(odds, min(0.0, max(self.learned[other]))) for odds in self.learned[other]]
 
     def ends(self, side: int, end: int, onward: dict[Proposal, list[_End]]) -> list[_End]:
         """What the source (side 0) or target (1) might be if it is at that end of the course, best first."""
@@ -132,9 +141,13 @@ def _ranked(
     options: dict[tuple[str, Proposal | None, Proposal | None], tuple[float, int, list[_End]]] = {}
     for name, type_cost in connector.types.items():
         for back, misfit in enumerate(place.misfits(name)):
-            sources, targets = (_obeying(place.ends(side, side ^ back, onward), fixed[side], nodes) for side in (0, 1))
+            tips = (figure.start, figure.end)[:: 1 - 2 * back]
+            sources, targets = (
+                _pinned_ends(fixed[side], tips[side], nodes) if fixed[side] else place.ends(side, side ^ back, onward)
+                for side in (0, 1)
+            )
             for source, target in ((s, t) for s in sources for t in targets):
-                cost = type_cost + misfit - source.odds - target.odds
+                cost = type_cost + misfit * (not all(fixed)) - source.odds - target.odds
                 if source.node and target.node and source.node.mask & target.node.mask:
                     cost += loop_cost if source.node is target.node else math.inf
                 if cost < options.get(key := (name, source.node, target.node), (math.inf,))[0]:
@@ -148,10 +161,12 @@ def _ranked(
     ]
 
 
-def _obeying(options: list[_End], wanted: int, nodes: Sequence[Proposal]) -> list[_End]:
-    """For a pinned end, the nodes that have the pinned stroke, however far away; a free end is the last resort."""
-    if not wanted:
-        return options
-    known = {option.node: option for option in options}
-    found = [known.get(node, _End(_FARTHEST, node)) for node in nodes if node.mask & wanted]
-    return [*found, _End(10 * _FARTHEST, None)]
+def _pinned_ends(wanted: int, at: complex, nodes: Sequence[Proposal]) -> list[_End]:
+    """The nodes that have the pinned stroke, however far from the end `at`; a free end is the last resort."""
+    found = [_End(_UNMET_PIN, None)]
+    for node in (node for node in nodes if node.mask & wanted):
+        gap = distances(np.array([at]), node.page.outlines[node.pieces]).min() / abs(
+            node.bounds[1] - node.bounds[0] + TINY
+        )
+        found.append(_End(_FARTHEST * float(gap / (1 + gap)), node))
+    return found

@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Sequence
-from functools import cached_property
+from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 from recognizer.grammar import Grammar
@@ -11,11 +10,10 @@ from recognizer.grammar.conditions import CONDITIONS
 from recognizer.grammar.figures import Figure, spine, unhooked
 from recognizer.grammar.syntax import At, Call, Choice, Repeat, Rule, Step, steps_in
 from recognizer.grammar.zones import Pool
-from recognizer.primitives import Page
-from recognizer.primitives.page import mask_of, members
+from recognizer.primitives.pieces import Pieces, mask_of, members
 from recognizer.primitives.polylines import TINY
 
-_STEPS, _STEPS_A_PIECE = 10_000, 400
+_STEPS, _STEPS_A_PIECE = 6_000, 500
 _LEAST_FIT = 0.002
 _MOST_ROUNDS = 10  # of MANY and ALL, and the depth of a rule that calls itself
 _WAYS_A_ROUND = 4  # of MANY, for each way into it
@@ -39,73 +37,78 @@ class _Way(NamedTuple):
 _Run = Callable[[list[_Way]], list[_Way]]
 
 
-class Matcher:
-    """Matches rules against some of a page's pieces, in at most `budget` steps.
+class _Terminals:
+    """What one run of the rules may take. `groups` are TERM_GRP's; `kin[i]` is the set that may join piece i."""
 
-    `groups` are the sets of pieces that TERM_GRP offers; `kin[i]` is the set of pieces that may join piece i.
-    """
-
-    def __init__(
-        self, grammar: Grammar, page: Page, pieces: Sequence[int], groups: Iterable[Sequence[int]], kin: Sequence[int]
-    ) -> None:
-        self.grammar, self.page, self.pieces, self.groups, self.kin = grammar, page, pieces, groups, kin
-        self.budget = _STEPS + _STEPS_A_PIECE * len(pieces)
-        self._bodies: dict[str, list[_Run]] = {}
-        self._memo: dict[tuple[Any, ...], list[Match]] = {}
+    def __init__(self, ink: Pieces, groups: Sequence[Sequence[int]], kin: Sequence[int]) -> None:
+        self.ink, self._groups, self._kin = ink, groups, kin
+        self.lengths: list[float] = ink.length.tolist()
         self._pools: dict[str, Pool] = {}
-        self._depth = 0
-
-    def symbols(self, name: str) -> list[Match]:
-        """Every reading of a symbol type."""
-        found = []
-        for figure, fit in self._call(name, (), None, 0) if name in self.grammar.rules else ():
-            explained = figure.drawn / (sum(self._lengths[i] for i in members(figure.pieces)) + TINY)
-            if explained > _UNEXPLAINED:
-                found.append((figure, fit * min(1.0, (explained - _UNEXPLAINED) / (_EXPLAINED - _UNEXPLAINED))))
-        return found
-
-    @cached_property
-    def _lengths(self) -> list[float]:
-        return self.page.length.tolist()
-
-    @cached_property
-    def _segments(self) -> dict[int, list[Figure]]:
-        """Each segment is a part of its own."""
-        found: dict[int, list[Figure]] = {}
+        self._segments: list[list[Figure]] = []
         part = 1
-        for i in self.pieces:
-            ends = self.page.segments(i) or [(self.page.corners[i][0],) * 2]
-            found[i] = [Figure(e, (0, 0), 1 << i, part << k, abs(e[1] - e[0])) for k, e in enumerate(ends)]
+        for i in range(len(ink)):
+            ends = ink.segments(i) or [(ink.corners[i][0],) * 2]
+            self._segments.append([Figure(e, (0, 0), 1 << i, part << k, abs(e[1] - e[0])) for k, e in enumerate(ends)])
             part <<= len(ends)
-        return found
 
     def _whole(self, pieces: Sequence[int], course: tuple[complex, ...], hooks: tuple[float, float]) -> Figure:
         parts = sum(segment.parts for i in pieces for segment in self._segments[i])
-        return Figure(course, hooks, mask_of(pieces), parts, sum(self._lengths[i] for i in pieces))
+        return Figure(course, hooks, mask_of(pieces), parts, sum(self.lengths[i] for i in pieces))
 
-    def _pool(self, terminal: str) -> Pool:
+    def pool(self, terminal: str) -> Pool:
         """The terminals of one kind, each in both directions."""
         if terminal not in self._pools:
             if terminal == "TERM_SEG":
-                figures = [segment for own in self._segments.values() for segment in own]
+                figures = [segment for own in self._segments for segment in own]
             elif terminal == "TERM_CMP":
-                figures = [self._whole([i], *unhooked(self.page, i)) for i in self.pieces]
+                figures = [self._whole([i], *unhooked(self.ink, i)) for i in range(len(self.ink))]
             else:
-                figures = [self._whole(group, spine(self.page, group), (0, 0)) for group in self.groups]
-            self._pools[terminal] = Pool(self.page, [way for f in figures for way in (f, f.reversed())], self.kin)
+                figures = [self._whole(group, spine(self.ink, group), (0, 0)) for group in self._groups]
+            self._pools[terminal] = Pool(self.ink, [way for f in figures for way in (f, f.reversed())], self._kin)
         return self._pools[terminal]
+
+
+class Matcher:
+    """A grammar's symbol rules, compiled."""
+
+    _terminals: _Terminals
+
+    def __init__(self, grammar: Grammar) -> None:
+        self.grammar = grammar
+        self._bodies = {name: [self._compiled(r.body, r) for r in rules] for name, rules in grammar.rules.items()}
+        self._memo: dict[tuple[Any, ...], list[Match]] = {}
+        self._budget = self._depth = 0
+
+    def match(
+        self, role: str, ink: Pieces, groups: Sequence[Sequence[int]], kin: Sequence[int]
+    ) -> tuple[dict[str, list[Match]], bool]:
+        """Every reading of the ink's parts as each type in a role, and whether the budget of steps sufficed."""
+        self._terminals, self._memo, self._depth = _Terminals(ink, groups, kin), {}, 0
+        found: dict[str, list[Match]] = {}
+        complete = True
+        for name, kind in self.grammar.types.items():
+            if kind.role == role and name in self.grammar.rules:
+                self._budget = _STEPS + _STEPS_A_PIECE * len(ink)
+                found[name] = [
+                    (f, fit * share) for f, fit in self._call(name, (), None, 0) if (share := self._share(f))
+                ]
+                complete &= self._budget > 0
+        return found, complete
+
+    def _share(self, figure: Figure) -> float:
+        """How well the figure's terminals explain the pieces that it claims."""
+        explained = (figure.drawn + TINY) / (sum(self._terminals.lengths[i] for i in members(figure.pieces)) + TINY)
+        return min(1.0, max(0.0, (explained - _UNEXPLAINED) / (_EXPLAINED - _UNEXPLAINED)))
 
     def _call(self, name: str, arguments: tuple[Figure, ...], zone: Zone, barred: int) -> list[Match]:
         if name not in self.grammar.rules:
-            pool = self._pool(name)
+            pool = self._terminals.pool(name)
             return pool.within(*zone) if zone else [(figure, 1.0) for figure in pool.figures]
         key = name, arguments, zone, barred
         if key not in self._memo:
             if self._depth > _DEEPEST_CALL or barred.bit_count() > 20 * _MOST_ROUNDS:
                 return []
             rules = self.grammar.rules[name]
-            if name not in self._bodies:
-                self._bodies[name] = [self._compiled(rule.body, rule) for rule in rules]
             self._depth += 1
             ways = []
             for rule, body in zip(rules, self._bodies[name], strict=True):
@@ -137,7 +140,7 @@ class Matcher:
         return self._condition(step) if step.name.text in CONDITIONS else self._take(step, rule)
 
     def _condition(self, call: Call) -> _Run:
-        test, page = CONDITIONS[call.name.text].test, self.page
+        test = CONDITIONS[call.name.text].test
         variables = [a.text for a in call.arguments if a.kind == "VARIABLE"]  # they always come first
         constants = [
             float(a.text) if a.kind == "NUMBER" else self.grammar.types[a.text]
@@ -145,8 +148,9 @@ class Matcher:
         ]
 
         def run(ways: list[_Way]) -> list[_Way]:
-            self.budget -= len(ways)
-            fits = [w.fit * test(page, *[_value(w, name) for name in variables], *constants) for w in ways]
+            self._budget -= len(ways)
+            ink = self._terminals.ink
+            fits = [w.fit * test(ink, *[_value(w, name) for name in variables], *constants) for w in ways]
             return [_Way(w[0], w[1], w[2], fit, w[4]) for w, fit in zip(ways, fits, strict=True) if fit > _LEAST_FIT]
 
         return run
@@ -158,12 +162,12 @@ class Matcher:
         def run(ways: list[_Way]) -> list[_Way]:
             found = []
             for way in ways:
-                if self.budget <= 0:
+                if self._budget <= 0:
                     break
                 barred = way.barred | (way.taken.parts if way.taken else 0)
                 arguments = tuple(_value(way, argument.text) for argument in call.arguments)
                 matches = self._call(name, arguments, way.zone, barred if recursive else 0)
-                self.budget -= 1 + len(matches)
+                self._budget -= 1 + len(matches)
                 for figure, fit in matches:
                     if not figure.parts & barred and way.fit * fit > _LEAST_FIT:
                         names = {**way.names, result: figure} if result else way.names

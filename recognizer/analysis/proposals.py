@@ -11,12 +11,12 @@ import numpy as np
 
 from recognizer.analysis.matcher import Match, Matcher
 from recognizer.analysis.pins import Pinned
-from recognizer.grammar import Grammar
 from recognizer.grammar.figures import Figure, spine
 from recognizer.ink import Array
 from recognizer.primitives import Page
-from recognizer.primitives.page import mask_of, members
-from recognizer.scoring.geometry import Geometry
+from recognizer.primitives.pieces import Pieces, mask_of, members
+from recognizer.scoring.clusters import clusters
+from recognizer.scoring.geometry import Geometry, Group
 from recognizer.scoring.network import OTHER
 from recognizer.symbols import CONNECTOR, NODE
 
@@ -69,22 +69,21 @@ class Proposal:
         return mask_of(np.flatnonzero(boxed).tolist())
 
 
-def propose(grammar: Grammar, page: Page, evidence: Geometry, pins: Sequence[Pinned]) -> tuple[list[Proposal], bool]:
+def propose(matcher: Matcher, evidence: Geometry, pins: Sequence[Pinned]) -> tuple[list[Proposal], bool]:
     """The proposals worth searching, and whether the rules ran to their end within the budget."""
-    fixed = sum(pin.mask for pin in pins)
     proposals: list[Proposal] = []
-    complete, kin, taken = True, evidence.kin(), fixed
+    complete, kin, taken = True, evidence.kin(), sum(pin.mask for pin in pins)
     for role in (NODE, CONNECTOR):
-        names = [name for name, kind in grammar.types.items() if kind.role == role]
         pieces = [i for i in evidence.suited(role) if not taken >> i & 1]
         groups = dict.fromkeys(tuple(i for i in group if not taken >> i & 1) for group in evidence.groups(role))
-        matcher = Matcher(grammar, page, pieces, filter(None, groups), kin)
-        proposals += _matched(matcher, names, role, evidence)
-        complete &= matcher.budget > 0
+        for family, own in _families(pieces, list(filter(None, groups)), kin):
+            found, finished = _matched(matcher, evidence, role, family, own, kin)
+            proposals += found
+            complete &= finished
         taken |= _settled(proposals) if role == NODE else 0
-        for pin in pins:
-            if allowed := [name for name in names if pin.allows(name, role)]:
-                proposals.append(_forced(grammar, pin, allowed, role, evidence))
+    proposals += [
+        forced for pin in pins for role in (NODE, CONNECTOR) if (forced := _forced(matcher, evidence, role, pin))
+    ]
     proposals = _within_beam(proposals, evidence.leftover)
     nodes = [p for p in proposals if p.role == NODE]
     for node, learned in zip(nodes, evidence.type_costs([node.pieces for node in nodes]), strict=True):
@@ -94,16 +93,39 @@ def propose(grammar: Grammar, page: Page, evidence: Geometry, pins: Sequence[Pin
     return _among_best(proposals, evidence.leftover), complete
 
 
-def _matched(matcher: Matcher, names: Sequence[str], role: str, evidence: Geometry) -> list[Proposal]:
+def _families(
+    pieces: Sequence[int], groups: Sequence[Group], kin: Sequence[int]
+) -> list[tuple[list[int], list[Group]]]:
+    """The sets of pieces that no symbol can reach across, each with its groups."""
+    ties = {(i, j): 1.0 for i in pieces for j in members(kin[i]) if i < j}
+    families = clusters(pieces, ties | {(group[0], i): 1.0 for group in groups for i in group[1:]})
+    own: dict[int, list[Group]] = {family[0]: [] for family in families}
+    home = {i: family[0] for family in families for i in family}
+    for group in groups:
+        own[home[group[0]]].append(group)
+    return [(family, own[family[0]]) for family in families]
+
+
+def _matched(
+    matcher: Matcher, evidence: Geometry, role: str, family: list[int], groups: Sequence[Group], kin: Sequence[int]
+) -> tuple[list[Proposal], bool]:
+    """The rules see the family alone, so their matches hold for as long as it stays the same."""
+    page, local = evidence.page, {piece: k for k, piece in enumerate(family)}
+    lines, unit = [page.pieces[i] for i in family], page.coarse_unit[family]
+    own_groups = tuple(sorted(tuple(local[i] for i in group) for group in groups))
+    own_kin = tuple(mask_of(local[j] for j in members(kin[i]) if j in local) for i in family)
+    matches, complete = page.memo.get(
+        (role, tuple(line.tobytes() for line in lines), unit.tobytes(), own_groups, own_kin),
+        lambda: matcher.match(role, Pieces(lines, unit), own_groups, own_kin),
+    )
     found: dict[int, Proposal] = {}
-    for name in names:
-        for figure, fit in matcher.symbols(name):
+    for name, readings in matches.items():
+        for figure, fit in readings:
             if figure.pieces not in found:
-                pieces = members(figure.pieces)
-                cost = evidence.group_cost(pieces, role)
-                found[figure.pieces] = Proposal(evidence.page, role, figure.pieces, pieces, cost)
+                pieces = [family[k] for k in members(figure.pieces)]
+                found[figure.pieces] = Proposal(page, role, mask_of(pieces), pieces, evidence.group_cost(pieces, role))
             found[figure.pieces].matches.setdefault(name, []).append((figure, fit))
-    return list(found.values())
+    return list(found.values()), complete
 
 
 def _settled(nodes: Sequence[Proposal]) -> int:
@@ -118,15 +140,16 @@ def _settled(nodes: Sequence[Proposal]) -> int:
     return inside | borders & long
 
 
-def _forced(grammar: Grammar, pin: Pinned, names: Sequence[str], role: str, evidence: Geometry) -> Proposal:
+def _forced(matcher: Matcher, evidence: Geometry, role: str, pin: Pinned) -> Proposal | None:
     """A pinned group is proposed as every type that the pin allows, whether or not a rule finds it."""
+    names = [name for name, kind in matcher.grammar.types.items() if kind.role == role and pin.allows(name, role)]
+    if not names:
+        return None
     page, pieces = evidence.page, members(pin.mask)
+    proposals, _ = _matched(matcher, evidence, role, pieces, [pieces], [pin.mask] * len(page))
+    found = next((proposal.matches for proposal in proposals if proposal.mask == pin.mask), {})
     whole = Figure(spine(page, pieces), (0, 0), pin.mask, 0, 0)
-    matcher = Matcher(grammar, page, pieces, [pieces], [pin.mask] * len(page))
-    matches = {
-        name: [match for match in matcher.symbols(name) if match[0].pieces == pin.mask] or [(whole, _UNPROPOSED_FIT)]
-        for name in names
-    }
+    matches = {name: found.get(name, [(whole, _UNPROPOSED_FIT)]) for name in names}
     return Proposal(page, role, pin.mask, pieces, evidence.group_cost(pieces, role), matches, pin=pin)
 
 

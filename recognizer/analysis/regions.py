@@ -10,7 +10,7 @@ from scipy.sparse.csgraph import connected_components
 
 from recognizer.analysis.links import Link
 from recognizer.analysis.proposals import Proposal, by_piece, prices
-from recognizer.primitives.page import members
+from recognizer.primitives.pieces import members
 from recognizer.scoring.clusters import clusters
 from recognizer.symbols import NODE
 

@@ -17,7 +17,7 @@ from recognizer.analysis.links import Link
 from recognizer.analysis.proposals import Proposal
 from recognizer.analysis.regions import Region
 from recognizer.grammar.flow import NOTHING, SEEN, START, Production
-from recognizer.primitives.page import members
+from recognizer.primitives.pieces import members
 
 _STEPS, _STEPS_AN_OPTION = 2500, 12
 _ON_A_LOOP = 0.5  # the cost of starting at a node that the flow comes back to

@@ -17,8 +17,7 @@ import numpy as np
 from recognizer.grammar.figures import Figure, arrival
 from recognizer.grammar.zones import end
 from recognizer.ink import Array
-from recognizer.primitives import Page
-from recognizer.primitives.page import members
+from recognizer.primitives.pieces import Pieces, members
 from recognizer.primitives.polylines import TINY, as_complex, distance, resampled
 from recognizer.symbols import SymbolType
 
@@ -26,9 +25,9 @@ _ANGLE_MARGIN = 14.0  # degrees past a stated range over which a fit fades to 0
 _RATIO_MARGIN = 0.4  # the same for ratios, as a natural logarithm
 _INK_POINTS = 48
 _GRID = 48  # cells across a template's distance map
-_LIKE_ERROR = 0.04  # mean distance to a template, in box widths, at which the fit is a half
+_LIKE_ERROR = 0.055  # typical distance to a template, in box widths, at which the fit is a half
 _OPEN_BORDER = 0.14  # box widths that a point of the border may be from the ink at no cost
-_LEAST_LIKE = 0.005
+_LEAST_LIKE = 0.003
 
 
 class Condition(NamedTuple):
@@ -65,27 +64,27 @@ def _ratio_between(one: float, other: float, low: float, high: float) -> float:
 
 
 @_condition("n")
-def fit(page: Page, value: float) -> float:
+def fit(ink: Pieces, value: float) -> float:
     return min(value, 1.0)
 
 
 @_condition("fnn")
-def heading(page: Page, figure: Figure, low: float, high: float) -> float:
+def heading(ink: Pieces, figure: Figure, low: float, high: float) -> float:
     return _angle_between(figure.chord, low, high)
 
 
 @_condition("ffnn")
-def turns(page: Page, first: Figure, second: Figure, low: float, high: float) -> float:
+def turns(ink: Pieces, first: Figure, second: Figure, low: float, high: float) -> float:
     return _angle_between(-arrival(second.course[::-1]) * arrival(first.course).conjugate(), low, high)
 
 
 @_condition("f")
-def straight(page: Page, figure: Figure) -> float:
+def straight(ink: Pieces, figure: Figure) -> float:
     return _between(abs(figure.chord) / figure.length, 0.96, 1, 0.1)
 
 
 @_condition("f")
-def closed(page: Page, figure: Figure) -> float:
+def closed(ink: Pieces, figure: Figure) -> float:
     """The end comes back to the start, or runs on past it."""
     course, third = figure.course, max(1, len(figure.course) // 3)
     gap = min(distance(course[-1], course[:third]), distance(course[0], course[-third:]))
@@ -93,18 +92,18 @@ def closed(page: Page, figure: Figure) -> float:
 
 
 @_condition("f")
-def joined(page: Page, figure: Figure) -> float:
+def joined(ink: Pieces, figure: Figure) -> float:
     """No wide gap parts its strokes."""
-    return _joined(page, figure.pieces)
+    return _joined(ink, figure.pieces)
 
 
 @functools.lru_cache(maxsize=16)
-def _joined(page: Page, pieces: int) -> float:
-    return float(len(page.touching(members(pieces))) == 1)
+def _joined(ink: Pieces, pieces: int) -> float:
+    return float(len(ink.touching(members(pieces))) == 1)
 
 
 @_condition("f")
-def convex(page: Page, figure: Figure) -> float:
+def convex(ink: Pieces, figure: Figure) -> float:
     """The course bends clockwise only: none of it lies far to the left of any long stretch."""
     course, worst = figure.course, 0.0
     for a, b in pairwise(course):
@@ -114,37 +113,53 @@ def convex(page: Page, figure: Figure) -> float:
     return _between(-worst / figure.size, 0, 0.15, 0.15)
 
 
-@_condition("ff")
-def meets(page: Page, first: Figure, second: Figure) -> float:
-    return end(page, first, second)
+@_condition("f")
+def rounded(ink: Pieces, figure: Figure) -> float:
+    """The ink keeps away from all four corners of its box."""
+    points, _, width = _squared(ink, figure.pieces)
+    across, down = np.minimum(points.real, 1 - points.real) * width, np.minimum(points.imag, 1 - points.imag)
+    return _between(float(np.hypot(across, down).min()) / min(width, 1), 0.15, math.inf, 0.1)
 
 
 @_condition("f")
-def line(page: Page, figure: Figure) -> float:
+def wavy(ink: Pieces, figure: Figure) -> float:
+    """The course bends both ways."""
+    steps = [b - a for a, b in pairwise(figure.course) if abs(b - a) > 0.08 * figure.size]
+    bends = [math.degrees(cmath.phase(after / before)) for before, after in pairwise(steps)]
+    return _between(min(max(bends, default=0), -min(bends, default=0)), 20, math.inf, 10)
+
+
+@_condition("ff")
+def meets(ink: Pieces, first: Figure, second: Figure) -> float:
+    return end(ink, first, second)
+
+
+@_condition("f")
+def line(ink: Pieces, figure: Figure) -> float:
     """Neither a ring nor a scribble: the ends are apart, and the ink does not wind about."""
     return _between(abs(figure.chord) / figure.length, 0.3, 1, 0.28) * _between(figure.length / figure.size, 0, 2.2, 2)
 
 
 @_condition("ffnn")
-def ratio(page: Page, first: Figure, second: Figure, low: float, high: float) -> float:
+def ratio(ink: Pieces, first: Figure, second: Figure, low: float, high: float) -> float:
     return _ratio_between(first.size, second.size, low, high)
 
 
 @_condition("fnn")
-def aspect(page: Page, figure: Figure, low: float, high: float) -> float:
-    corner, opposite = page.bounds(members(figure.pieces))
+def aspect(ink: Pieces, figure: Figure, low: float, high: float) -> float:
+    corner, opposite = ink.bounds(members(figure.pieces))
     return _ratio_between((opposite - corner).real, (opposite - corner).imag, low, high)
 
 
 @_condition("f")
-def hooked(page: Page, figure: Figure) -> float:
+def hooked(ink: Pieces, figure: Figure) -> float:
     """The pen turned back at the end, by more than a slip."""
-    unit = min(figure.size, page.unit[members(figure.pieces)[0]])
+    unit = min(figure.size, ink.unit[members(figure.pieces)[0]])
     return _between(figure.hooks[1] / unit, 0.3, math.inf, 0.2)
 
 
 @_condition("ff")
-def trails(page: Page, barb: Figure, shaft: Figure) -> float:
+def trails(ink: Pieces, barb: Figure, shaft: Figure) -> float:
     """The figure lies behind the end of the shaft and off to a side, as the barbs of a head do."""
     back = arrival(shaft.course).conjugate() / barb.size
     points = [(point - shaft.end) * back for point in barb.course]
@@ -155,28 +170,28 @@ def trails(page: Page, barb: Figure, shaft: Figure) -> float:
 
 
 @_condition("ft")
-def like(page: Page, figure: Figure, symbol: SymbolType) -> float:
+def like(ink: Pieces, figure: Figure, symbol: SymbolType) -> float:
     """The ink follows the type's declared outline, stretched to the ink's box, and covers its border."""
-    return _likeness(page, figure.pieces, symbol)
+    return _likeness(ink, figure.pieces, symbol)
 
 
 @functools.lru_cache(maxsize=256)
-def _likeness(page: Page, pieces: int, symbol: SymbolType) -> float:
-    points, cells, width = _squared(page, pieces)
-    border, squares = _template(symbol, round(4 * math.log(width)) if symbol.round else 0)
-    error = math.sqrt(squares.take(cells).sum() / _INK_POINTS)
+def _likeness(ink: Pieces, pieces: int, symbol: SymbolType) -> float:
+    points, cells, width = _squared(ink, pieces)
+    border, powers = _template(symbol, round(4 * math.log(width)) if symbol.round else 0)
+    error = (float(powers.take(cells).sum()) / _INK_POINTS) ** 0.25  # a fourth power, so that a wrong corner tells
     error += max(0.0, float(np.abs(border - points).min(axis=1).max()) - _OPEN_BORDER) / 3
-    fitted = 1 / (1 + (error / _LIKE_ERROR) ** 3)
+    fitted = 1 / (1 + (error / _LIKE_ERROR) ** 4)
     return fitted if fitted > _LEAST_LIKE else 0.0
 
 
 @functools.lru_cache(maxsize=256)
-def _squared(page: Page, pieces: int) -> tuple[Array, Array, float]:
+def _squared(ink: Pieces, pieces: int) -> tuple[Array, Array, float]:
     """Points of some ink with its box stretched to the unit square, their cells, and the box's width over height."""
     own = members(pieces)
-    low, high = page.bounds(own)
+    low, high = ink.bounds(own)
     span = (high - low) + (1 + 1j) * (0.002 * abs(high - low) + TINY)
-    points = page.evenly(own, _INK_POINTS) - low
+    points = ink.evenly(own, _INK_POINTS) - low
     x, y = points.real / span.real, points.imag / span.imag
     cells = np.rint(y * (_GRID - 1)) * _GRID + np.rint(x * (_GRID - 1))
     return x + 1j * y, cells.astype(int), span.real / span.imag
@@ -190,4 +205,4 @@ def _template(symbol: SymbolType, proportion: int) -> tuple[Array, Array]:
     dense = [resampled(as_complex((line - low) / span), 160) for line in lines]
     axis = np.linspace(0, 1, _GRID)
     cells = axis + 1j * axis[:, None]
-    return dense[0][::8, None], np.abs(cells[..., None] - np.concatenate(dense)).min(axis=-1).ravel() ** 2
+    return dense[0][::8, None], np.abs(cells[..., None] - np.concatenate(dense)).min(axis=-1).ravel() ** 4

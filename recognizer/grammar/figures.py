@@ -6,13 +6,14 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise
 
-from recognizer.primitives import Page
+from recognizer.primitives.pieces import Pieces
 from recognizer.primitives.polylines import TINY
 
 _SHARP = -0.35  # cosine of a turn past which the pen is going back, as it does into a barb
 _LONGEST_HOOK = 0.75  # share of the way travelled that a hook may reach back
 _LARGEST_HEAD = 3.0  # local units
 _HOOK_SLACK = 0.45  # a drawn head may lie this far around a point before the pen's last sharp turn
+_RING_GAP = 0.15  # share of a piece's size; with its ends this close it is a ring, whose last side is no hook
 _ONWARD_GAP = 0.5  # share of a leg's size by which it may miss the line that it continues
 
 
@@ -86,16 +87,19 @@ def _without_hook(corners: Sequence[complex], unit: float) -> tuple[Sequence[com
     return corners, 0.0
 
 
-def unhooked(page: Page, piece: int) -> tuple[tuple[complex, ...], tuple[float, float]]:
+def unhooked(ink: Pieces, piece: int) -> tuple[tuple[complex, ...], tuple[float, float]]:
     """A piece's course, and the sizes of the hooks taken off its start and its end."""
-    course, at_end = _without_hook(page.corners[piece], page.unit[piece])
-    course, at_start = _without_hook(course[::-1], page.unit[piece])
+    corners = ink.corners[piece]
+    if len(corners) > 1 and abs(corners[-1] - corners[0]) < _RING_GAP * ink.size[piece]:
+        return tuple(corners), (0.0, 0.0)
+    course, at_end = _without_hook(corners, ink.unit[piece])
+    course, at_start = _without_hook(course[::-1], ink.unit[piece])
     return tuple(course[::-1]) if len(course) > 1 else (course[0],) * 2, (at_start, at_end)
 
 
-def spine(page: Page, pieces: Sequence[int]) -> tuple[complex, ...]:
+def spine(ink: Pieces, pieces: Sequence[int]) -> tuple[complex, ...]:
     """The longest onward course through some pieces: a connector's line without its heads."""
-    courses = [unhooked(page, i)[0] for i in sorted(pieces, key=lambda i: -page.size[i])]
+    courses = [unhooked(ink, i)[0] for i in sorted(pieces, key=lambda i: -ink.size[i])]
 
     def grown(seed: int) -> tuple[complex, ...]:
         line, left = courses[seed], [c for k, c in enumerate(courses) if k != seed]

@@ -6,8 +6,7 @@ from collections.abc import Callable, Sequence
 from itertools import pairwise
 
 from recognizer.grammar.figures import Figure
-from recognizer.primitives import Page
-from recognizer.primitives.page import members
+from recognizer.primitives.pieces import Pieces, members
 from recognizer.primitives.polylines import TINY, distance
 
 _GAP_OF_SMALLER = 0.3  # how far apart two ends may be and still meet: this share of the smaller figure
@@ -18,8 +17,8 @@ _MOST_IN_ZONE = 6  # terminals tried in one zone; bounds the work on a scribble
 class Pool:
     """The terminals of one kind that a rule may take. `kin[i]` is the set of pieces that may join piece i."""
 
-    def __init__(self, page: Page, figures: Sequence[Figure], kin: Sequence[int]) -> None:
-        self.page, self.figures, self._kin = page, figures, kin
+    def __init__(self, ink: Pieces, figures: Sequence[Figure], kin: Sequence[int]) -> None:
+        self.ink, self.figures, self._kin = ink, figures, kin
         self._on_piece: dict[int, list[Figure]] = {}
         for figure in figures:
             self._on_piece.setdefault(figure.pieces.bit_length() - 1, []).append(figure)
@@ -34,8 +33,8 @@ class Pool:
                 for i in members(anchor.pieces):
                     reach |= self._kin[i]
                 self._near[anchor.pieces] = [f for i in members(reach) for f in self._on_piece.get(i, ())]
-            test, page = ZONES[zone], self.page
-            fits = [(f, test(page, anchor, f)) for f in self._near[anchor.pieces] if not f.parts & anchor.parts]
+            test, ink = ZONES[zone], self.ink
+            fits = [(f, test(ink, anchor, f)) for f in self._near[anchor.pieces] if not f.parts & anchor.parts]
             self._found[zone, anchor] = sorted((h for h in fits if h[1] > 0), key=lambda h: -h[1])[:_MOST_IN_ZONE]
         return self._found[zone, anchor]
 
@@ -45,23 +44,23 @@ def _meeting(gap: float, one: float, other: float) -> float:
     return 1 - (gap / (_GAP_OF_SMALLER * small + _GAP_OF_LARGER * large)) ** 2
 
 
-def end(page: Page, anchor: Figure, figure: Figure) -> float:
+def end(ink: Pieces, anchor: Figure, figure: Figure) -> float:
     """The figure starts where the anchor ends: 1 if they touch, 0 or less at the widest gap for their sizes."""
     return _meeting(abs(figure.course[0] - anchor.course[-1]), anchor.size, figure.size)
 
 
-def start(page: Page, anchor: Figure, figure: Figure) -> float:
+def start(ink: Pieces, anchor: Figure, figure: Figure) -> float:
     return _meeting(abs(figure.course[0] - anchor.course[0]), anchor.size, figure.size)
 
 
-def tip(page: Page, anchor: Figure, figure: Figure) -> float:
+def tip(ink: Pieces, anchor: Figure, figure: Figure) -> float:
     reach = 0.8 * figure.size + 0.02 * anchor.size
     if abs(figure.start - anchor.end) > reach + figure.size:
         return 0.0
     return 1 - (distance(anchor.end, figure.course) / reach) ** 2
 
 
-def along(page: Page, anchor: Figure, figure: Figure) -> float:
+def along(ink: Pieces, anchor: Figure, figure: Figure) -> float:
     reach, worst = 0.05 * anchor.size, 0.0
     for points in (figure.course, ((a + b) / 2 for a, b in pairwise(figure.course))):
         for point in points:
@@ -70,13 +69,13 @@ def along(page: Page, anchor: Figure, figure: Figure) -> float:
     return 1 - (worst / reach) ** 4
 
 
-def inside(page: Page, anchor: Figure, figure: Figure) -> float:
-    low, high = page.bounds(members(anchor.pieces))
+def inside(ink: Pieces, anchor: Figure, figure: Figure) -> float:
+    low, high = ink.bounds(members(anchor.pieces))
     half = (high - low) / 2 + complex(TINY, TINY)
     reach = max(max(abs(d.real) / half.real, abs(d.imag) / half.imag) for d in (p - low - half for p in figure.course))
     return min(1.0, (1.2 - reach) / 0.2)
 
 
-ZONES: dict[str, Callable[[Page, Figure, Figure], float]] = {
+ZONES: dict[str, Callable[[Pieces, Figure, Figure], float]] = {
     zone.__name__: zone for zone in (end, start, tip, along, inside)
 }

@@ -2,103 +2,76 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterable, Sequence
-from functools import cached_property
-from itertools import pairwise
+import math
+from collections.abc import Collection, Sequence
+from functools import cached_property, partial
 
 import numpy as np
 
-from recognizer.ink import Array, Box, Point
+from recognizer.ink import Array, Point
+from recognizer.memo import Memo
 from recognizer.primitives.cutting import cut_at_rings
 from recognizer.primitives.index import local_scales, neighbour_pairs
-from recognizer.primitives.polylines import TINY, Polylines, as_complex, corner_indices, distance
+from recognizer.primitives.pieces import Pieces
+from recognizer.primitives.polylines import Polylines, as_complex
 
-OUTLINE_POINTS = 16
-_CORNER_OF_SIZE = 0.04  # RDP tolerance as a share of the piece's size: a wobbly side stays one segment
-_CORNER_OF_UNIT = 0.15  # and at most this many local units, so that a small head on a long shaft survives
-_WIDE_GAP = 0.8  # local units
 _RING_OF_UNIT = 1.6  # a ring this many local units across is no letter
 _RING_OF_LARGEST = 0.3  # nor is one this large beside the largest stroke around
+_CUT_OF_LARGEST = 0.6  # a stroke that is small in local units is cut only if it is this large beside that one
 
 
-def members(mask: int) -> list[int]:
-    """The indices of the set bits. Sets of pieces are integers throughout the analysis."""
-    found = []
-    while mask:
-        lowest = mask & -mask
-        found.append(lowest.bit_length() - 1)
-        mask ^= lowest
-    return found
+def normalised(strokes: Sequence[Array]) -> tuple[list[Array], complex, float]:
+    """Strokes as lines in page units, with the origin and the scale that undo this.
+
+    The scale is a power of two and the origin is the first point, so one more stroke rarely changes the others' bits.
+    """
+    points = as_complex(np.concatenate(strokes))
+    origin, points = complex(points[0]), points - points[0]
+    stops = np.cumsum([len(stroke) for stroke in strokes]).tolist()
+    starts = [0, *stops[:-1]]
+    spans = (np.maximum.reduceat(v, starts) - np.minimum.reduceat(v, starts) for v in (points.real, points.imag))
+    sizes, spread = np.hypot(*spans), float(np.abs(points).max())
+    typical = max(float(np.median(sizes[sizes > 0])) if sizes.any() else spread, spread * 1e-6, 1e-300)
+    scale = 2.0 ** round(math.log2(typical))
+    points /= scale
+    return [points[start:stop] for start, stop in zip(starts, stops, strict=True)], origin, scale
 
 
-def mask_of(indices: Iterable[int]) -> int:
-    """The inverse of `members`."""
-    return sum(1 << i for i in set(indices))
+def _stepped(values: Array, sizes: Array) -> Array:
+    base = np.where(sizes > 0, sizes, 1.0)
+    return base * np.exp2(np.rint(2 * np.log2(values / base)) / 2)
 
 
-class Page:
+class Page(Pieces):
     """One or more strokes as pieces. A piece is a whole stroke, or the part of one that draws one symbol.
 
-    Points are complex and in page units, in which the median stroke is 1 across; arrays are indexed by piece. Every
+    Points are complex and in page units, in which the median stroke is about 1 across; arrays are indexed by piece. Every
     threshold is relative to a piece's own `size` or to `unit`, the size of a typical stroke near it, so nothing
-    depends on the input's scale or on ink far away. The strokes in `whole` are never cut.
+    depends on the input's scale or on ink far away. The strokes in `whole` are never cut. `memo` keeps work
+    that the next page may share.
     """
 
-    def __init__(self, strokes: Sequence[Array], whole: Collection[int] = ()) -> None:
-        lines = [as_complex(stroke) for stroke in strokes]
-        raw = Polylines(lines)
-        sizes = np.abs(raw.high - raw.low)
-        self._origin = complex(raw.low.real.min(), raw.low.imag.min())
-        spread = float(np.abs(raw.high - self._origin).max())
-        self._scale = max(float(np.median(sizes[sizes > 0])) if sizes.any() else spread, spread * 1e-6) or 1.0
-        lines = [(line - self._origin) / self._scale for line in lines]
-
-        unit, largest = local_scales(Polylines(lines))
-        smallest = np.minimum(_RING_OF_UNIT * unit, _RING_OF_LARGEST * largest)
-        may_cut = sizes / self._scale > np.maximum(smallest, np.minimum(_RING_OF_UNIT * unit, 0.6 * largest))
-        parts = [
-            cut_at_rings(line, smallest[i]) if may_cut[i] and i not in whole else [line] for i, line in enumerate(lines)
-        ]
-        self.pieces: list[Array] = [piece for part in parts for piece in part]
+    def __init__(self, strokes: Sequence[Array], whole: Collection[int] = (), memo: Memo | None = None) -> None:
+        self.memo = memo or Memo()
+        lines, self._origin, self._scale = normalised(strokes)
+        uncut = Polylines(lines)
+        unit, largest = local_scales(uncut)
+        smallest = np.minimum(_RING_OF_UNIT * unit, _RING_OF_LARGEST * largest).tolist()
+        may_cut = np.abs(uncut.high - uncut.low) > np.minimum(_RING_OF_UNIT * unit, _CUT_OF_LARGEST * largest)
+        parts = [[line] for line in lines]
+        for i in set(np.flatnonzero(may_cut).tolist()).difference(whole):
+            parts[i] = self.memo.get((lines[i].tobytes(), smallest[i]), partial(cut_at_rings, lines[i], smallest[i]))
+        pieces = [piece for part in parts for piece in part]
         self.stroke: list[int] = [i for i, part in enumerate(parts) for _ in part]
-        self.lines = Polylines(self.pieces)
-        self.length: Array = self.lines.length
-        self.centre: Array = (self.lines.low + self.lines.high) / 2
-        self.size: Array = np.abs(self.lines.high - self.lines.low)
-        self.unit, self.largest = local_scales(self.lines)
+        laid = Polylines(pieces) if len(pieces) > len(lines) else uncut
+        unit, self.largest = (unit, largest) if laid is uncut else local_scales(laid)
+        super().__init__(pieces, unit, laid)
         self.pairs = neighbour_pairs(self.lines, self.unit)
 
-    def __len__(self) -> int:
-        return len(self.pieces)
-
     @cached_property
-    def _corner_indices(self) -> list[Array]:
-        tolerance = np.clip(_CORNER_OF_UNIT * self.unit, _CORNER_OF_SIZE / 4 * self.size, _CORNER_OF_SIZE * self.size)
-        return [corner_indices(piece, t) for piece, t in zip(self.pieces, tolerance.tolist(), strict=True)]
-
-    @cached_property
-    def corners(self) -> list[list[complex]]:
-        """Each piece simplified by Ramer-Douglas-Peucker."""
-        return [piece[kept].tolist() for piece, kept in zip(self.pieces, self._corner_indices, strict=True)]
-
-    def segments(self, piece: int) -> list[tuple[complex, complex]]:
-        """The straight segments of a piece, at the coarse tolerance that suits the sides of a shape."""
-        line = self.pieces[piece]
-        kept = line[corner_indices(line, _CORNER_OF_SIZE * self.size[piece])].tolist()
-        return [(a, b) for a, b in pairwise(kept) if a != b]
-
-    @cached_property
-    def outlines(self) -> Array:
-        """(pieces, OUTLINE_POINTS): points spread along each piece and moved onto its corners."""
-        owner = np.repeat(np.arange(len(self)), [len(kept) for kept in self._corner_indices])
-        first = self.lines.first[owner]
-        along = self.lines.along[first + np.concatenate(self._corner_indices)] - self.lines.along[first]
-        at = along / (self.length[owner] + TINY)
-        shares = np.tile(np.linspace(0, 1, OUTLINE_POINTS), (len(self), 1))
-        inner = (at > 1e-4) & (at < 1 - 1e-4)
-        slot = np.clip(np.rint(at * (OUTLINE_POINTS - 1)).astype(int), 1, OUTLINE_POINTS - 2)
-        shares[owner[inner], slot[inner]] = at[inner]
-        return self.lines.at(shares)
+    def coarse_unit(self) -> Array:
+        """`unit` in steps of a half octave from each piece's own size, so that one more letter nearby rarely moves it."""
+        return _stepped(self.unit, self.size)
 
     @cached_property
     def neighbours(self) -> list[list[int]]:
@@ -108,38 +81,6 @@ class Page:
             if i != j:
                 found[i].append(j)
         return found
-
-    @cached_property
-    def _boxes(self) -> list[Box]:
-        low, high = self.lines.low, self.lines.high
-        return list(zip(low.real.tolist(), low.imag.tolist(), high.real.tolist(), high.imag.tolist(), strict=True))
-
-    def bounds(self, pieces: Iterable[int]) -> tuple[complex, complex]:
-        """The top left and bottom right corners of the box around some pieces."""
-        x0, y0, x1, y1 = zip(*(self._boxes[i] for i in pieces), strict=True)
-        return complex(min(x0), min(y0)), complex(max(x1), max(y1))
-
-    def touching(self, pieces: Sequence[int]) -> list[list[int]]:
-        """Some pieces, parted into the sets that hang together with no wide gap."""
-        parts: list[list[int]] = []
-        for i in pieces:
-            near = [part for part in parts if any(self._touch(i, j) for j in part)]
-            parts = [*(part for part in parts if part not in near), sorted([i, *(j for part in near for j in part)])]
-        return parts
-
-    def _touch(self, i: int, j: int) -> bool:
-        reach = _WIDE_GAP * max(self.unit[i], self.unit[j], min(self.size[i], self.size[j]) / 4)
-        one, other = self.corners[i], self.corners[j]
-        return any(distance(point, b) < reach for a, b in ((one, other), (other, one)) for point in a)
-
-    def evenly(self, pieces: Sequence[int], count: int) -> Array:
-        """`count` points spread evenly over the ink of several pieces."""
-        index = np.asarray(pieces)
-        length = self.length[index] + TINY
-        stops = length.cumsum()
-        at = (np.arange(count) + 0.5) * (stops[-1] / count)
-        which = stops.searchsorted(at)
-        return self.lines.at(1 - (stops[which] - at) / length[which], index[which])
 
     def to_input(self, point: complex) -> Point:
         """A point in the input's own units."""

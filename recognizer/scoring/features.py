@@ -12,7 +12,7 @@ import numpy as np
 
 from recognizer.ink import Array
 from recognizer.primitives import Page
-from recognizer.primitives.page import OUTLINE_POINTS
+from recognizer.primitives.pieces import OUTLINE_POINTS
 from recognizer.primitives.polylines import TINY, projections, windings
 
 _PROBES = np.array([0, 2, 4, 6, 9, 11, 13, OUTLINE_POINTS - 1])  # the outline points measured against a neighbour

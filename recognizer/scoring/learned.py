@@ -8,7 +8,7 @@ import numpy as np
 
 from recognizer.ink import TEXT, UNPARSED, Array
 from recognizer.primitives import Page
-from recognizer.primitives.page import mask_of
+from recognizer.primitives.pieces import mask_of
 from recognizer.scoring.clusters import clusters
 from recognizer.scoring.features import graph_of, group_features
 from recognizer.scoring.geometry import Geometry, Group

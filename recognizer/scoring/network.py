@@ -6,14 +6,17 @@ arithmetic is written once: NumPy runs it, and training swaps in PyTorch's few d
 
 from __future__ import annotations
 
+import functools
 import io
 import os
 import zipfile
 from collections.abc import Mapping
+from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from threadpoolctl import ThreadpoolController
 
 from recognizer.errors import InputError
 from recognizer.files import write_atomically
@@ -34,8 +37,9 @@ PIECE_WIDTH = 96
 PAIR_WIDTH = 64
 
 
-def layer_shapes(piece_inputs: int, pair_inputs: int, group_inputs: int, types: int) -> dict[str, tuple[int, int]]:
+def layer_shapes(inputs: tuple[int, ...], types: int) -> dict[str, tuple[int, int]]:
     """Inputs and outputs of every linear layer. A layer is stored as one array whose last row is the bias."""
+    piece_inputs, pair_inputs, group_inputs = inputs
     piece, pair = PIECE_WIDTH, PAIR_WIDTH
     shapes = {"piece0": (piece_inputs, 2 * piece), "piece1": (2 * piece, piece)}
     shapes |= {"pair0": (pair_inputs, pair), "pair1": (pair, pair)}
@@ -45,11 +49,19 @@ def layer_shapes(piece_inputs: int, pair_inputs: int, group_inputs: int, types: 
         shapes |= {f"update{k}": (2 * piece, piece)}
     shapes |= {"from": (piece, pair), "to": (piece, pair), "message": (pair, pair), "mirror": (pair, pair)}
     shapes |= {"relation": (pair, len(RELATIONS)), "role": (piece, len(ROLES))}
-    return (
-        shapes
-        | {"group0": (group_inputs, piece), "context": (piece, piece), "group1": (piece, piece)}
-        | {"type": (piece, types)}
-    )
+    shapes |= {"group0": (group_inputs, piece), "context": (piece, piece), "group1": (piece, piece)}
+    return shapes | {"type": (piece, types)}
+
+
+@functools.cache
+def _thread_pools() -> ThreadpoolController:
+    return ThreadpoolController()
+
+
+def one_thread() -> AbstractContextManager[Any]:
+    """Keeps BLAS to one thread. On matrices this small more threads gain nothing, and on a busy machine they cost
+    fifty times the work; they could also change the last bits of a result."""
+    return _thread_pools().limit(limits=1, user_api="blas")
 
 
 class Network:
@@ -134,7 +146,7 @@ class Weights:
                 if version == FORMAT:
                     types = tuple(map(str, file["types"]))
                     inputs = (len(file[name]) - 1 for name in ("piece0", "pair0", "group0"))
-                    shapes = layer_shapes(*inputs, types=len(types))  # type: ignore[misc]
+                    shapes = layer_shapes(tuple(inputs), len(types))
                     layers = {n: file[n].astype(np.float32).reshape(a + 1, b) for n, (a, b) in shapes.items()}
                     return cls(layers, types)
         except OSError as error:

@@ -44,7 +44,7 @@ class _TorchNetwork(Network):
 
 
 def _loss(network: Network, batch: Example) -> Any:
-    graph = Graph(*map(torch.from_numpy, batch.graph))
+    graph: Any = Graph(*map(torch.from_numpy, batch.graph))
     roles, relations, shapes, members, group, types = map(torch.from_numpy, batch[1:])
     state, role_logits, relation_logits = network.run(graph._replace(pairs=graph.pairs.float()))
     writing = roles == ROLES.index("text")
@@ -64,9 +64,12 @@ def fit(
     batches: Iterable[Example],
     steps: int,
     seed: int,
-    report: Callable[[int, float], None],
+    report: Callable[[int, Callable[[], dict[str, Array]]], None],
 ) -> dict[str, Array]:
-    """Layers trained on `steps` batches. One thread does the sums, so the same seed gives the same layers."""
+    """Layers trained on `steps` batches. One thread does the sums, so the same seed gives the same layers.
+
+    `report` hears of each step, with a function that returns the layers so far.
+    """
     torch.set_num_threads(1)
     torch.set_flush_denormal(True)
     generator = torch.Generator().manual_seed(seed)
@@ -76,6 +79,10 @@ def fit(
     }
     parameters = [p.requires_grad_() for layer in layers.values() for p in layer]
     network = _TorchNetwork(layers)
+
+    def arrays() -> dict[str, Array]:
+        return {name: np.vstack([p.detach().numpy() for p in layer]) for name, layer in layers.items()}
+
     optimiser = torch.optim.AdamW(parameters, _PEAK_RATE, betas=(0.9, 0.98), weight_decay=_DECAY, fused=True)
     for step, batch in zip(range(steps), batches, strict=False):
         done = (step + 1) / (steps + 1)
@@ -85,6 +92,6 @@ def fit(
         loss.backward()
         torch.nn.utils.clip_grad_norm_(parameters, 1.0, foreach=True)
         optimiser.step()
-        report(step + 1, loss.item())
+        report(step + 1, arrays)
     torch.set_flush_denormal(False)
-    return {name: np.vstack([p.detach().numpy() for p in layer]) for name, layer in layers.items()}
+    return arrays()

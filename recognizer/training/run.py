@@ -8,7 +8,7 @@ import multiprocessing
 import os
 import signal
 from collections import deque
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Generator, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from contextlib import closing
 from pathlib import Path
@@ -17,6 +17,8 @@ import numpy as np
 
 from recognizer.diagram import Diagram
 from recognizer.errors import InkgraphError, InputError
+from recognizer.grammar import load_grammar
+from recognizer.ink import Array
 from recognizer.readers import Annotated
 from recognizer.scoring.network import OTHER, Weights, layer_shapes
 from recognizer.training.augment import varied
@@ -27,6 +29,8 @@ STEPS = 16_000  # at effort 1; about a quarter of an hour on two cores
 _GENERATED_SHARE = 0.5
 _REPLAYED = 2  # earlier examples beside the new one in each batch: making one costs more than learning from it
 _MEMORY = 5_000  # examples kept for replay, about 0.8 GB
+_GENERATED_TYPES = {"terminator", "connection", "process", "data", "decision", "document"}
+_CHECKPOINT_STEPS = 2_000
 _CHUNK = 16
 _AHEAD = 6  # chunks in preparation
 
@@ -41,8 +45,10 @@ class _Source:
         self.lettering = [
             [d.ink.strokes[i] for i in text.strokes] for d in drawings if d.ink for text in d.texts if text.strokes
         ]
-        seen = [*drawings, *(generate(n) for n in range(40 * generated))]
-        self.types = (*sorted({node.type for d in seen for node in d.nodes} - {OTHER}), OTHER)
+        seen = {node.type for drawing in drawings for node in drawing.nodes} | (
+            _GENERATED_TYPES if generated else set()
+        )
+        self.types = (*sorted(seen - {OTHER}), OTHER)
 
     def example(self, number: int) -> Example:
         rng = np.random.default_rng([self.seed, number])
@@ -50,7 +56,7 @@ class _Source:
             lettering = self.lettering if rng.random() < 0.7 else ()
             diagram = generate(int(rng.integers(1 << 20, 1 << 40)), lettering=lettering, odd_shapes=True)
         else:
-            diagram = self.drawings[rng.integers(len(self.drawings))]
+            diagram = self.drawings[int(rng.integers(len(self.drawings)))]
         return example_of(diagram, varied(diagram, rng), self.types)
 
 
@@ -63,7 +69,7 @@ def _chunk(first: int) -> list[Example]:
     return [_Source.current.example(n) for n in range(first, first + _CHUNK)]
 
 
-def _batches(source: _Source) -> Iterator[Example]:
+def _batches(source: _Source) -> Generator[Example, None, None]:
     rng = np.random.default_rng(source.seed)
     memory: deque[Example] = deque(maxlen=_MEMORY)
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn"), _adopt, (source,)) as pool:
@@ -87,7 +93,8 @@ def train(
 ) -> None:
     """Learn from the drawings whose truth is sound and write the weights to `out`.
 
-    Generated flowcharts join them where the grammar has all the generator's symbols.
+    Generated flowcharts join them where the grammar has all the generator's symbols. A run that is
+    stopped leaves its latest weights beside `out`, as <stem>.checkpoint.npz.
     """
     if importlib.util.find_spec("torch") is None:
         raise InkgraphError('training needs PyTorch: install inkgraph with its "train" extra')
@@ -96,12 +103,19 @@ def train(
         raise InputError("no drawing has ink and a graph that agrees with it, so there is nothing to learn from")
     from recognizer.training.fitting import fit
 
-    source = _Source(usable, True, seed)
+    source = _Source(usable, _GENERATED_TYPES <= load_grammar(grammar).types.keys(), seed)
     first = source.example(0)
-    shapes = layer_shapes(
-        first.graph.pieces.shape[1], first.graph.pairs.shape[1], first.shapes.shape[1], len(source.types)
-    )
+    inputs = (table.shape[1] for table in (first.graph.pieces, first.graph.pairs, first.shapes))
     steps = max(1, round(STEPS * effort))
+    checkpoint = out.with_name(f"{out.stem}.checkpoint.npz")
+
+    def report(step: int, layers: Callable[[], dict[str, Array]]) -> None:
+        progress("Training", step, steps)
+        if step % _CHECKPOINT_STEPS == 0:
+            Weights(layers(), source.types).save(checkpoint)
+
     with closing(_batches(source)) as batches:
-        layers = fit(shapes, batches, steps, seed, lambda step, _: progress("Training", step, steps))
+        layers = fit(layer_shapes(tuple(inputs), len(source.types)), batches, steps, seed, report)
     Weights(layers, source.types).save(out)
+    if steps >= _CHECKPOINT_STEPS:
+        checkpoint.unlink(missing_ok=True)

@@ -1,0 +1,61 @@
+"""Takes the islands of a page apart as inks of their own, and puts their diagrams back together."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+from recognizer.diagram import Diagram
+from recognizer.ink import Box, Ink, Pin
+from recognizer.primitives.islands import islands
+
+_KINDS = ("nodes", "edges", "loose", "texts")
+
+
+def apart(ink: Ink) -> list[tuple[list[int], Ink]]:
+    """Each island's strokes by index, and its ink with its share of the pins and the typed text."""
+    ties = [[i for i in (*pin.strokes, pin.source, pin.target) if i is not None] for pin in ink.pins]
+    parts = islands(ink.strokes, ties)
+    if len(parts) == 1:
+        return [(parts[0], ink)]
+    boxes = [ink.box(part) for part in parts] if ink.typed else []
+    homes = [min(range(len(parts)), key=lambda k: _gap(text.box, boxes[k])) for text in ink.typed]
+    found = []
+    for k, part in enumerate(parts):
+        new: dict[int | None, Any] = {None: None, **{old: i for i, old in enumerate(part)}}
+        pins = [
+            Pin(map(new.__getitem__, p.strokes), p.type, source=new[p.source], target=new[p.target], text=p.text)
+            for p in ink.pins
+            if p.strokes[0] in new
+        ]
+        typed = [text for text, home in zip(ink.typed, homes, strict=True) if home == k]
+        found.append((part, Ink([ink.strokes[i] for i in part], pins, typed=typed)))
+    return found
+
+
+def _gap(a: Box, b: Box) -> float:
+    return max(a[0] - b[2], b[0] - a[2], 0) + max(a[1] - b[3], b[1] - a[3], 0)
+
+
+def together(ink: Ink, parts: Sequence[tuple[list[int], Diagram]]) -> Diagram:
+    """One diagram of the whole ink. Ids are a letter and a number, and the numbers run on from part to part."""
+    if len(parts) == 1:
+        return replace(parts[0][1], ink=ink)
+    count: Counter[str] = Counter()
+    fields: dict[str, list[Any]] = {name: [] for name in (*_KINDS, "unparsed", "warnings")}
+    for strokes, diagram in parts:
+        ids: dict[str | None, str] = {s.id: f"{s.id[0]}{int(s.id[1:]) + count[s.id[0]]}" for s in diagram.symbols}
+        count.update(symbol.id[0] for symbol in diagram.symbols)
+        for kind in _KINDS:
+            for symbol in getattr(diagram, kind):
+                named = {
+                    f: ids.get(getattr(symbol, f)) for f in ("id", "source", "target", "owner") if f in vars(symbol)
+                }
+                fields[kind].append(replace(symbol, strokes=tuple(strokes[i] for i in symbol.strokes), **named))
+        fields["unparsed"] += [strokes[i] for i in diagram.unparsed]
+        fields["warnings"] += [replace(problem, symbol=ids.get(problem.symbol)) for problem in diagram.warnings]
+    fields["unparsed"].sort()
+    whole: dict[str, Any] = {name: tuple(values) for name, values in fields.items()}
+    return replace(parts[0][1], ink=ink, **whole)
