@@ -45,12 +45,17 @@ def blocks_of(zones: Mapping[Proposal, str], evidence: Geometry, pins: Sequence[
     inside = np.full(len(page), -1)
     nodes = sorted((s for s in zones if zones[s] == "inside"), key=lambda s: -abs(s.bounds[1] - s.bounds[0]))
     for k, node in enumerate(nodes):
-        inside[node.depth(page.centre) > 0] = k
+        low, high = node.bounds
+        near = np.flatnonzero(np.abs(page.centre - (low + high) / 2) < abs(high - low) / 2)
+        inside[near[node.depth(page.centre[near]) > 0]] = k
     i, j = page.pairs
     odds = evidence.text_bonds() - evidence.nearness * _ACROSS_BORDER * (inside[i] != inside[j])
-    bonds = {(a, b): value for a, b, value in zip(i.tolist(), j.tolist(), odds.tolist(), strict=True) if a < b}
+    once = i < j
+    bonds = dict(zip(zip(i[once].tolist(), j[once].tolist(), strict=True), odds[once].tolist(), strict=True))
 
     def owner_of(pieces: list[int]) -> Proposal | None:
+        if inside[pieces[0]] >= 0 and (inside[pieces] == inside[pieces[0]]).all():
+            return nodes[inside[pieces[0]]]
         near = [s for p in pieces for n in page.neighbours[p] for s in claims.get(n, ())]
         near += [nodes[k] for k in inside[pieces] if k >= 0]
         points = page.outlines[pieces, 1::4].ravel()

@@ -5,12 +5,14 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
 
 from recognizer.analysis.proposals import Proposal, around, by_piece
 from recognizer.grammar.figures import Figure
+from recognizer.ink import Array
 from recognizer.primitives.polylines import TINY, distances
 from recognizer.scoring.geometry import Geometry
 from recognizer.symbols import CONNECTOR, NODE
@@ -23,10 +25,11 @@ _ELSEWHERE = 2.0  # the cost of taking some other end of a stroke for the connec
 _NODE_REACH = 0.55  # as a share of the node's mean side
 _LINE_REACH = 0.8  # to another connector, in local units
 _BY_WAY_OF = 0.5  # an end on another connector is rarer than one on a node
-_STRAIGHT_LOOP = 5.0  # the cost of a straight line that starts and ends on one node
+_NO_LOOP = 9.0  # the cost of a straight or tiny line that starts and ends on one node
+_SHORTEST_LOOP = 0.45  # as a share of the node's size
 _AGAINST_PEN = 0.1  # breaks the tie for a line with no head: most are drawn from tail to tip
 _UNSEEN_WAY = 0.02  # the fit of a direction that no rule proposed, as a share of the other's
-_BEAM = 8.0
+_BEAM = 7.0
 _MOST_LINKS = 8  # for each connector
 _JUNCTIONS = 3  # how many connectors in a row may end on one another
 _RELATIONS = (("source", "shares_source"), ("target", "shares_target"))
@@ -51,6 +54,12 @@ class _End(NamedTuple):
     via: Proposal | None = None
 
 
+def _gaps(ends: Array, lines: Array) -> list[list[float]]:
+    """For each line, its distances to the first end, to the second, and to the nearest of them all."""
+    gaps = distances(ends, lines)
+    return np.concatenate([gaps[:, :2], gaps.min(axis=1, keepdims=True)], axis=1).tolist()
+
+
 class _Surroundings:
     """One connector's course, and how near each of its two ends is to the symbols around it."""
 
@@ -61,20 +70,26 @@ class _Surroundings:
         self.figure: Figure = max(matches, key=lambda match: match[1])[0]
         others = around(connector, claims)
         pieces = sorted({i for other in others for i in other.pieces})
-        ends = np.array([self.figure.start, self.figure.end, *page.outlines[connector.pieces][:, [0, -1]].ravel()])
-        gaps = dict(zip(pieces, distances(ends, page.outlines[pieces]).tolist(), strict=True)) if pieces else {}
+        ends = np.array(
+            [self.figure.start, self.figure.end, *(page.corners[i][e] for i in connector.pieces for e in (0, -1))]
+        )
+        table = page.memo.get(
+            (ends.tobytes(), page.outlines[pieces].tobytes()), lambda: _gaps(ends, page.outlines[pieces])
+        )
+        gaps = dict(zip(pieces, table, strict=True))
         unit = float(page.unit[connector.pieces[0]])
         self.closeness: dict[Proposal, list[float]] = {}
         for other in others:
             span = other.bounds[1] - other.bounds[0]
             reach = _NODE_REACH * math.sqrt(span.real * span.imag) if other.role == NODE else _LINE_REACH * unit
-            gap = [min(column) for column in zip(*(gaps[i] for i in other.pieces), strict=True)]
-            odds = [_TOUCHING - _FADE * g / (reach + TINY) for g in (gap[0], gap[1], min(gap))]
+            columns = zip(*[gaps[i] for i in other.pieces], strict=True)
+            odds = [_TOUCHING - _FADE * min(column) / (reach + TINY) for column in columns]
             if other.role == NODE:
                 least = odds[2] - _ELSEWHERE if odds[2] > max(odds[:2]) + 1 else _FARTHEST
                 self.closeness[other] = [max(value, least, _FARTHEST) for value in odds[:2]]
             elif max(odds[:2]) > -_TOUCHING:
                 self.closeness[other] = odds[:2]
+        self.misfits = {name: self._misfits(name) for name in connector.types}
         self.learned = {
             other: [evidence.odds(names[other.role != NODE], connector.pieces, other.pieces) for names in _RELATIONS]
             for other in self.closeness
@@ -88,6 +103,8 @@ class _Surroundings:
         found: dict[Proposal | None, _End] = {None: _End(0.0, None)}
         for other, closeness in self.closeness.items():
             odds = self.learned[other][side] + self.evidence.nearness * closeness[end]
+            if odds < -_BEAM:
+                continue
             option = _End(odds, other)
             if other.role == CONNECTOR:
                 if other not in onward or closeness[end] < -_TOUCHING:
@@ -101,7 +118,7 @@ class _Surroundings:
         ranked = sorted(found.values(), key=lambda option: -option.odds)
         return [option for option in ranked if option.odds > ranked[0].odds - _BEAM or option.node is None]
 
-    def misfits(self, name: str) -> list[float]:
+    def _misfits(self, name: str) -> list[float]:
         """The cost of the type's running along the course and against it."""
         fits = [0.0, 0.0]
         for figure, fit in self.connector.matches[name]:
@@ -137,19 +154,21 @@ def _ranked(
 ) -> list[tuple[Link, list[_End]]]:
     connector, figure = place.connector, place.figure
     fixed = (connector.pin.source, connector.pin.target) if connector.pin else (0, 0)
-    loop_cost = _STRAIGHT_LOOP * (abs(figure.chord) > 0.85 * figure.length)
+    straight = abs(figure.chord) > 0.85 * figure.length
     options: dict[tuple[str, Proposal | None, Proposal | None], tuple[float, int, list[_End]]] = {}
     for name, type_cost in connector.types.items():
-        for back, misfit in enumerate(place.misfits(name)):
+        for back, misfit in enumerate(place.misfits[name]):
             tips = (figure.start, figure.end)[:: 1 - 2 * back]
             sources, targets = (
                 _pinned_ends(fixed[side], tips[side], nodes) if fixed[side] else place.ends(side, side ^ back, onward)
                 for side in (0, 1)
             )
-            for source, target in ((s, t) for s in sources for t in targets):
+            for source, target in product(sources, targets):
                 cost = type_cost + misfit * (not all(fixed)) - source.odds - target.odds
                 if source.node and target.node and source.node.mask & target.node.mask:
-                    cost += loop_cost if source.node is target.node else math.inf
+                    low, high = source.node.bounds
+                    no_loop = straight or figure.length < _SHORTEST_LOOP * abs(high - low)
+                    cost += _NO_LOOP * no_loop if source.node is target.node else math.inf
                 if cost < options.get(key := (name, source.node, target.node), (math.inf,))[0]:
                     options[key] = cost, back, [source, target]
     order = sorted(options.items(), key=lambda item: item[1][0])

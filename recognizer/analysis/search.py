@@ -20,6 +20,7 @@ from recognizer.grammar.flow import NOTHING, SEEN, START, Production
 from recognizer.primitives.pieces import members
 
 _STEPS, _STEPS_AN_OPTION = 2500, 12
+_LONGEST_DETOUR = 6.0  # how much a parse may give up against the locally best choices: about two breaks of syntax
 _ON_A_LOOP = 0.5  # the cost of starting at a node that the flow comes back to
 _AGAINST_RULES = 30.0  # the cost of what a pin demands and no production allows
 _SLACK = 1e-6
@@ -58,12 +59,17 @@ class _Fit(NamedTuple):
 
 
 class Syntax:
-    """Looks up the productions that allow a head with given exits."""
+    """Looks up the productions that allow a head with given exits.
+
+    `least` has the cheapest way to start with each head. A `strict` grammar cannot recover from a free end, so the
+    locally best choice often leads nowhere.
+    """
 
     def __init__(self, productions: Mapping[str, tuple[Production, ...]]) -> None:
         self._productions = productions
         self._onward = next((rule for rule in productions if rule != START), START)
         self._fits: dict[tuple[str, str | None, tuple[str, ...]], list[_Fit]] = {}
+        self.strict = not all(any(p.head == NOTHING for p in own) for rule, own in productions.items() if rule != START)
         self.least = {(START, p.head): p.cost for p in sorted(productions[START], key=lambda p: -p.cost)}
 
     def fits(self, rule: str, head: str | None, exits: tuple[str, ...], forced: bool) -> list[_Fit]:
@@ -96,13 +102,14 @@ def _assignments(production: Production, exits: tuple[str, ...]) -> Iterator[_Fi
 
 
 class Search:
-    """One search of one region. `complete` tells whether the parse is known to be the cheapest."""
+    """One search of one region. `complete` tells whether it ended within its budget."""
 
     def __init__(self, region: Region, syntax: Syntax) -> None:
         self.region, self.syntax = region, syntax
         self.complete = True
         self._steps = _STEPS + _STEPS_AN_OPTION * len(region.gain)
         self._best = _State(0.0, 0, (), None)
+        self._longest_detour = _LONGEST_DETOUR + _AGAINST_RULES * syntax.strict
         ends = {end for link in region.links if link.connector.pin for end in (link.source, link.target)}
         self._forced = [node.pin is not None or node in ends for node in region.nodes]
 
@@ -110,7 +117,8 @@ class Search:
         """The choices of the best parse found, in the order of the flow."""
         region = self.region
         state: _State | None = _State(region.hope(region.everything), region.everything, (), None)
-        untried: list[tuple[float, int, _State]] = []
+        untried: list[tuple[float, int, float, _State]] = []
+        detour = 0.0
         reached: dict[tuple[int, tuple[_Visit, ...]], float] = {}
         while state or untried:
             if state is None:  # a descent is always finished; then back to the most hopeful choice not yet tried
@@ -119,7 +127,7 @@ class Search:
                 if self._steps <= 0:
                     self.complete = False
                     break
-                state = heapq.heappop(untried)[2]
+                _, _, detour, state = heapq.heappop(untried)
             key = state.live, state.agenda
             if state.bound > min(self._best.bound, reached.get(key, 0.0)) - _SLACK:
                 state = None
@@ -130,8 +138,9 @@ class Search:
             children = sorted(self._at_node(state) if state.agenda else self._at_root(state), key=lambda s: s.bound)
             self._steps -= 1 + len(children)
             for k, child in enumerate(children[1:]):
-                if child.bound < self._best.bound:
-                    heapq.heappush(untried, (child.bound, self._steps + k, child))
+                further = detour + child.bound - children[0].bound
+                if child.bound < self._best.bound and further < self._longest_detour:
+                    heapq.heappush(untried, (child.bound, self._steps + k, further, child))
             state = children[0] if children else None
         choices, made = [], self._best.made
         while made:

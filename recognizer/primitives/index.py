@@ -15,12 +15,17 @@ _HITS = 28  # samples fetched around each sample, the piece's own included
 _NEAREST = 7  # pieces kept for each piece
 _NEAREST_LARGE = 4  # the same among large pieces, so that lines see each other through writing
 _NEAREST_TO_END = 3
+_GAP_BITS = 22  # leaves room for a million pieces in 63 bits
 _LARGE = 1.6  # local units
 
 
+def _xy(points: Array) -> Array:
+    return np.ascontiguousarray(points).view(float).reshape(-1, 2)
+
+
 def _nearest(known: Array, asked: Array, count: int) -> tuple[Array, Array]:
-    tree = KDTree(np.c_[known.real, known.imag], balanced_tree=False, compact_nodes=False)
-    gaps, hits = tree.query(np.c_[asked.real, asked.imag], k=min(count, len(known)))
+    tree = KDTree(_xy(known), leafsize=32, balanced_tree=False)
+    gaps, hits = tree.query(_xy(asked), k=min(count, len(known)))
     return gaps.reshape(len(asked), -1), hits.reshape(len(asked), -1)
 
 
@@ -42,7 +47,7 @@ def neighbour_pairs(lines: Polylines, unit: Array) -> tuple[Array, Array]:
     points = lines.at((np.arange(len(owner)) - first[owner]) / (counts[owner] - 1), owner)
     ends = np.concatenate([first, first + counts - 1])
     size = np.abs(lines.high - lines.low)
-    large = (size > _LARGE * unit) | (size >= np.quantile(size, 0.85))
+    large = (size > _LARGE * unit) | (size >= np.sort(size)[total * 85 // 100])
     keys = [np.arange(total) * (total + 1)]
     for among, keep in ((np.ones(total, bool), _NEAREST), (large, _NEAREST_LARGE)):
         known = np.flatnonzero(among[owner])
@@ -53,15 +58,19 @@ def neighbour_pairs(lines: Polylines, unit: Array) -> tuple[Array, Array]:
         for asker, gap, hit, most in ((first[owner], gaps, hits, keep), at_ends):
             i, j = _closest(asker, gap, hit, total, most)
             keys += [owner[i] * total + j, j * total + owner[i]]
-    return np.divmod(np.unique(np.concatenate(keys)), total)
+    pairs = np.sort(np.concatenate(keys))
+    return np.divmod(pairs[np.diff(pairs, prepend=-1) > 0], total)
 
 
 def _closest(asker: Array, gaps: Array, hits: Array, total: int, most: int) -> tuple[Array, Array]:
     """For each asker, the `most` different lines that its rows of hits come closest to."""
     useful = np.isfinite(gaps)
     useful[:, 1:] &= hits[:, 1:] != hits[:, :-1]
-    keys, gaps = (asker[:, None] * total + hits)[useful], gaps[useful]
-    keys, rank = np.unique(keys[np.argsort(gaps, kind="stable")], return_index=True)
-    who, whom = np.divmod(keys[np.lexsort((rank, keys // total))], total)
+    # Each sort is of one integer that packs its keys; the bits of a positive float order it as a number.
+    gap = (gaps[useful].astype(np.float32).view(np.int32) >> (31 - _GAP_BITS)).astype(np.int64)
+    packed = np.sort((asker[:, None] * total + hits)[useful] << _GAP_BITS | gap)
+    packed = packed[np.diff(packed >> _GAP_BITS, prepend=-1) > 0]
+    who, whom = np.divmod(packed >> _GAP_BITS, total)
+    whom = np.sort((who << _GAP_BITS | packed & (1 << _GAP_BITS) - 1) * total + whom) % total
     kept = np.arange(len(who)) - np.searchsorted(who, who) < most
     return who[kept], whom[kept]

@@ -45,21 +45,25 @@ def corner_indices(line: Array, tolerance: float) -> Array:
     return np.asarray(simplify_coords_idx(pairs, tolerance), dtype=np.intp)
 
 
-def projections(points: Array, lines: Array) -> tuple[Array, Array]:
-    """From (..., p) points to the nearest places on (..., k) polylines: the offsets and the segments' indices."""
+def _offsets(points: Array, lines: Array) -> Array:
     starts = lines[..., None, :-1]
     steps = lines[..., None, 1:] - starts
     relative = points[..., None] - starts
-    share = (relative * (steps.conj() / (steps.real**2 + steps.imag**2 + TINY**2))).real.clip(0, 1)
-    offsets = share * steps - relative
+    share = (relative * (steps.conj() / (steps.real**2 + steps.imag**2 + TINY**2))).real
+    return np.minimum(np.maximum(share, 0), 1) * steps - relative
+
+
+def projections(points: Array, lines: Array) -> tuple[Array, Array]:
+    """From (..., p) points to the nearest places on (..., k) polylines: the offsets and the segments' indices."""
+    offsets = _offsets(points, lines)
     nearest = (offsets.real**2 + offsets.imag**2).argmin(axis=-1)
-    rows = offsets.reshape(-1, offsets.shape[-1])
+    rows = offsets.reshape(-1, lines.shape[-1] - 1)
     return rows[np.arange(len(rows)), nearest.ravel()].reshape(nearest.shape), nearest
 
 
 def distances(points: Array, lines: Array) -> Array:
     """From (..., p) points to (..., k) polylines."""
-    return np.abs(projections(points, lines)[0])
+    return np.abs(_offsets(points, lines)).min(axis=-1)
 
 
 def distance(point: complex, line: Sequence[complex]) -> float:

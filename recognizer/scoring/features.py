@@ -20,7 +20,7 @@ _END_WINDOW = 2.5  # local units of ink at each end, where a head would be
 _DOT = 0.03  # local units; smaller pieces have no shape to speak of
 _GRID = (np.linspace(-0.5, 0.5, 7) + 1j * np.linspace(-0.5, 0.5, 7)[:, None]).ravel()
 _COMPASS = np.exp(-2j * np.pi * np.arange(16) / 16)
-_CHUNK = 512  # pairs measured at once; keeps the work in the processor's cache
+_CHUNK = 256  # pairs measured at once; keeps the work in the processor's cache
 
 
 class Graph(NamedTuple):

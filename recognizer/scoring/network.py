@@ -16,6 +16,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from scipy.sparse import csr_array
 from threadpoolctl import ThreadpoolController
 
 from recognizer.errors import InputError
@@ -72,7 +73,9 @@ class Network:
 
     def linear(self, name: str, x: Any) -> Any:
         layer = self.layers[name]
-        return x @ layer[:-1] + layer[-1]
+        out = x @ layer[:-1]
+        out += layer[-1]
+        return out
 
     def relu(self, x: Any) -> Any:
         return np.maximum(x, 0, out=x)
@@ -84,11 +87,13 @@ class Network:
         return x / np.sqrt((x * x).mean(axis=1, keepdims=True) + 1e-5)
 
     def rows(self, x: Any, index: Any) -> Any:
-        return x[index]
+        return x.take(index, axis=0)
 
     def sums(self, x: Any, index: Any, count: int) -> Any:
         """Adds up the rows that share an index. `index` is sorted and holds every value below `count`."""
-        return np.add.reduceat(x, np.searchsorted(index, np.arange(count)))
+        starts = np.searchsorted(index, np.arange(count + 1))
+        adder = csr_array((np.ones(len(x), x.dtype), np.arange(len(x)), starts), (count, len(x)))
+        return (adder @ x.reshape(len(x), -1)).reshape(count, *x.shape[1:])
 
     def run(self, graph: Graph) -> tuple[Any, Any, Any]:
         """Each piece's state, its logits over ROLES, and each pair's logits over RELATIONS."""
