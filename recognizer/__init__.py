@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 from recognizer.errors import GrammarError, InkgraphError, InputError, OutputError
 
 if TYPE_CHECKING:
-    from recognizer.api import recognize
+    from recognizer.api import load, recognize
     from recognizer.diagram import Diagram, Edge, Node, Problem, Text
     from recognizer.ink import Ink, Pin
 
@@ -27,6 +27,7 @@ __all__ = [
     "Pin",
     "Problem",
     "Text",
+    "load",
     "recognize",
 ]
 

@@ -5,14 +5,15 @@ from __future__ import annotations
 import functools
 import os
 from collections.abc import Iterable
+from dataclasses import replace
 from typing import Any
 
 from recognizer.analysis import Analyzer
 from recognizer.diagram import Diagram
 from recognizer.errors import InputError
-from recognizer.grammar import Grammar, load_grammar
+from recognizer.grammar import Grammar, bundled_grammars, load_grammar
 from recognizer.ink import Ink, Pin
-from recognizer.readers import read_ink
+from recognizer.readers import read_diagram, read_ink
 from recognizer.scoring.network import Weights
 
 
@@ -38,7 +39,7 @@ def recognize(
         words: Words that the labels are likely to hold. They settle doubtful readings.
 
     Raises:
-        InputError: The source, a pin or the weights cannot be used.
+        InputError: The source, a pin, the words or the weights cannot be used.
         GrammarError: The grammar has a mistake.
     """
     session = Session(grammar, scores, text=text, words=words)
@@ -54,6 +55,22 @@ def recognize(
         named = {i for pin in pins for i in pin.strokes}
         ink = Ink(ink.strokes, [*(pin for pin in ink.pins if named.isdisjoint(pin.strokes)), *pins], typed=ink.typed)
     return session.read(ink)
+
+
+def load(source: str | os.PathLike[str] | bytes) -> Diagram:
+    """A stored result, from its JSON or annotated InkML, without recognising it again.
+
+    Raises:
+        InputError: The source is neither, or is damaged.
+    """
+    return with_types(read_diagram(source))
+
+
+def with_types(diagram: Diagram) -> Diagram:
+    """A diagram that does not say how its symbols look takes that from the bundled grammar it names."""
+    if diagram.types or diagram.grammar not in bundled_grammars():  # the name comes from a file: never a path
+        return diagram
+    return replace(diagram, types=tuple(load_grammar(diagram.grammar).types.values()))
 
 
 class Session:
@@ -72,9 +89,15 @@ class Session:
     ) -> None:
         self.grammar = load_grammar(grammar)
         self._analyzer = Analyzer(self.grammar, weights_for(self.grammar, scores))
+        self._reader = None
+        if text:
+            from recognizer.text.reader import Reader
+
+            self._reader = Reader(words)
 
     def read(self, ink: Ink) -> Diagram:
-        return self._analyzer.analyze(ink)
+        diagram = self._analyzer.analyze(ink)
+        return self._reader.read(diagram) if self._reader else diagram
 
 
 def weights_for(grammar: Grammar, scores: str | os.PathLike[str]) -> Weights | None:

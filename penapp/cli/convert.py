@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
 from typing import TYPE_CHECKING, Annotated
 
 import typer
@@ -42,8 +41,7 @@ def convert(
 
 
 def _read(file: str, format: str) -> Diagram:
-    """The stored result. One that does not say how its symbols look takes that from the bundled grammar it names."""
-    from recognizer.files import bundled
+    from recognizer.api import with_types
     from recognizer.readers import read_diagram
     from recognizer.readers.source import name_of, opened
 
@@ -51,10 +49,4 @@ def _read(file: str, format: str) -> Diagram:
         diagram = read_diagram(data, name=name_of(file))
     if format == "json" and data.lstrip().startswith(b"{"):  # a copy stays a copy
         return diagram
-    # The name comes from the file, so it is never followed as a path.
-    names = {rules.stem for rules in bundled("grammars").glob("*/*.epf") if rules.stem == rules.parent.name}
-    if not diagram.types and diagram.grammar in names:
-        from recognizer.grammar import load_grammar
-
-        return replace(diagram, types=tuple(load_grammar(diagram.grammar).types.values()))
-    return diagram
+    return with_types(diagram)

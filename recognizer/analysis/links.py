@@ -19,8 +19,8 @@ from recognizer.symbols import CONNECTOR, NODE
 
 _TOUCHING = 3.0  # the odds that an end belongs to what it touches
 _FADE = 4.0  # they fall by this much for each reach of distance
-_FARTHEST = -8.0
-_UNMET_PIN = -80.0
+_FARTHEST = -8.0  # and no lower than this
+_UNMET_PIN = -80.0  # the odds of leaving a pinned end free
 _ELSEWHERE = 2.0  # the cost of taking some other end of a stroke for the connector's end: its course may be misjudged
 _NODE_REACH = 0.55  # as a share of the node's mean side
 _LINE_REACH = 0.8  # to another connector, in local units
@@ -29,7 +29,7 @@ _NO_LOOP = 9.0  # the cost of a straight or tiny line that starts and ends on on
 _SHORTEST_LOOP = 0.45  # as a share of the node's size
 _AGAINST_PEN = 0.1  # breaks the tie for a line with no head: most are drawn from tail to tip
 _UNSEEN_WAY = 0.02  # the fit of a direction that no rule proposed, as a share of the other's
-_BEAM = 7.0
+_BEAM = 7.0  # a link that costs this much more than its connector's best is dropped
 _MOST_LINKS = 8  # for each connector
 _JUNCTIONS = 3  # how many connectors in a row may end on one another
 _RELATIONS = (("source", "shares_source"), ("target", "shares_target"))
@@ -184,8 +184,7 @@ def _pinned_ends(wanted: int, at: complex, nodes: Sequence[Proposal]) -> list[_E
     """The nodes that have the pinned stroke, however far from the end `at`; a free end is the last resort."""
     found = [_End(_UNMET_PIN, None)]
     for node in (node for node in nodes if node.mask & wanted):
-        gap = distances(np.array([at]), node.page.outlines[node.pieces]).min() / abs(
-            node.bounds[1] - node.bounds[0] + TINY
-        )
+        low, high = node.bounds
+        gap = distances(np.array([at]), node.page.outlines[node.pieces]).min() / (abs(high - low) + TINY)
         found.append(_End(_FARTHEST * float(gap / (1 + gap)), node))
     return found

@@ -11,6 +11,7 @@ import numpy as np
 
 from recognizer.analysis.matcher import Match, Matcher
 from recognizer.analysis.pins import Pinned
+from recognizer.analysis.prices import prices
 from recognizer.grammar.figures import Figure, spine
 from recognizer.ink import Array
 from recognizer.primitives import Page
@@ -24,7 +25,7 @@ _BEAM = 7.0  # a proposal that costs this much more than the best use of its pie
 _MOST_ON_PIECE = 8  # a proposal survives if it is among this many best on each of its pieces
 _STRANGE_SHAPE = 1.5  # the most that being of no known type counts against being a node
 _UNPROPOSED_FIT = 0.002  # of a pinned reading that no rule found
-_SURE_COST, _SURE_FIT = 0.5, 0.35
+_SURE_COST, _SURE_FIT = 0.5, 0.35  # a node that costs less and fits better is unmistakable
 _WITHIN = 0.03  # share of a node's size that a piece must keep from its hull to be within it
 _COMPASS = np.exp(-2j * np.pi * np.arange(16) / 16)
 
@@ -167,29 +168,6 @@ def _rank_types(proposal: Proposal, learned: dict[str, float], weight: float) ->
     least = min(costs.values())
     proposal.cost += least
     proposal.types = {name: cost - least for name, cost in sorted(costs.items(), key=lambda item: item[1])}
-
-
-def prices(
-    options: Sequence[tuple[Sequence[int], float]], leftover: Sequence[float]
-) -> tuple[dict[int, float], list[float]]:
-    """A price for each piece, and what each (pieces, cost) option costs beyond the prices of its pieces.
-
-    No option costs less than its pieces' prices, and no price is above the piece's leftover cost, so prices add up to
-    a lower bound on any parse. They start at each piece's best even share, and then rise as far as they can.
-    """
-    price: dict[int, float] = {}
-    covering: dict[int, list[int]] = {}
-    for k, (pieces, cost) in enumerate(options):
-        for i in pieces:
-            price[i] = min(price.get(i, leftover[i]), cost / len(pieces))
-            covering.setdefault(i, []).append(k)
-    regret = [cost - sum(price[i] for i in pieces) for pieces, cost in options]
-    for i, rivals in sorted(covering.items(), key=lambda item: len(item[1])):
-        if (rise := min(leftover[i] - price[i], *(regret[k] for k in rivals))) > 0:
-            price[i] += rise
-            for k in rivals:
-                regret[k] -= rise
-    return price, regret
 
 
 def _within_beam(proposals: list[Proposal], leftover: Sequence[float]) -> list[Proposal]:

@@ -9,7 +9,8 @@ from scipy.sparse import coo_matrix
 from scipy.sparse.csgraph import connected_components
 
 from recognizer.analysis.links import Link
-from recognizer.analysis.proposals import Proposal, by_piece, prices
+from recognizer.analysis.prices import prices
+from recognizer.analysis.proposals import Proposal, by_piece
 from recognizer.primitives.pieces import members
 from recognizer.scoring.clusters import clusters
 from recognizer.symbols import NODE

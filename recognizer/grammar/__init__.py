@@ -1,5 +1,5 @@
 """The rule language: its syntax, checks, position operators, conditions and compilation."""
 
-from recognizer.grammar.loading import Grammar, load_grammar
+from recognizer.grammar.loading import Grammar, bundled_grammars, load_grammar
 
-__all__ = ["Grammar", "load_grammar"]
+__all__ = ["Grammar", "bundled_grammars", "load_grammar"]

@@ -59,13 +59,17 @@ def load_grammar(name: str | os.PathLike[str]) -> Grammar:
         path = Path(os.path.abspath(name))
         path = path / f"{path.name}.epf" if os.path.isdir(path) else path
     if not os.path.isfile(path):
-        known = ", ".join(sorted(p.parent.name for p in bundled("grammars").glob("*/*.epf") if p.stem == p.parent.name))
-        raise InputError(f"{name}: no such grammar file; the bundled grammars are: {known}")
+        raise InputError(f"{name}: no such grammar file; the bundled grammars are: {', '.join(bundled_grammars())}")
     if path not in _compiled or any(_contents(file) != data for file, data in _compiled[path][0].items()):
         files: dict[Path, bytes] = {}
         statements = _statements(path, str(name) if os.path.isfile(name) else str(path), files)
         _compiled[path] = files, _compile(path, statements, files)
     return _compiled[path][1]
+
+
+def bundled_grammars() -> list[str]:
+    """The names of the notations that ship with inkgraph."""
+    return sorted(path.stem for path in bundled("grammars").glob("*/*.epf") if path.stem == path.parent.name)
 
 
 def _bundled_file(name: str) -> Path | None:
