@@ -15,7 +15,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
 )
-for command in (recognize.recognize, draw.draw, convert.convert, evaluate.evaluate, train.train):
+for command in (recognize.recognize, draw.draw, convert.convert, evaluate.evaluate, train.train, train.train_text):
     app.command()(command)
 
 

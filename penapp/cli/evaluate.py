@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from penapp.cli import terminal
-from penapp.cli.options import Grammar, Jobs, Scores, check_recognizer
+from penapp.cli.options import Grammar, Jobs, NoText, Scores, Words, check_recognizer, read_words
 from recognizer.errors import InputError
 from recognizer.files import write_atomically
 
@@ -26,6 +26,8 @@ def evaluate(
     grammar: Grammar = "flowchart",
     scores: Scores = "learned",
     jobs: Jobs = None,
+    no_text: NoText = False,
+    words: Words = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print the figures as JSON.")] = False,
     report: Annotated[
         str | None, typer.Option("--report", metavar="FILE.html", help="Also write pictures of each wrong drawing.")
@@ -43,17 +45,19 @@ def evaluate(
     if report is not None:
         if not report.lower().endswith((".html", ".htm")):
             raise InputError(f"{report}: the report is a web page, so its name must end with .html")
-        Protected([*paths, grammar, scores]).check(report)
-    check_recognizer(grammar, scores)
+        Protected([*paths, grammar, scores, *filter(None, [words])]).check(report)
+    settings = {"grammar": grammar, "scores": scores, "text": not no_text, "words": read_words(words, no_text)}
+    check_recognizer(grammar, scores, not no_text)
 
     divided = dataset.has_lists(folder)
     evaluation = Evaluation(folder, split if divided else "all", grammar, scores)
+    known = None
     if divided and split != "train":
         try:
-            evaluation.training_writers = dataset.writers(dataset.list_drawings(folder, "train"))
+            evaluation.training_writers, known = dataset.writers_and_labels(dataset.list_drawings(folder, "train"))
         except InputError as error:
-            terminal.note(f"No figures for new writers: {error}")
-    job = functools.partial(judge, grammar=grammar, scores=scores, pictures=report is not None)
+            terminal.note(f"No figures for new writers or labels: {error}")
+    job = functools.partial(judge, settings=settings, known=known, pictures=report is not None)
     with terminal.progress() as advance, contextlib.closing(batch.run(job, paths, jobs)) as outcomes:
         for done, (path, outcome) in enumerate(outcomes, 1):
             if isinstance(outcome, batch.Failure):

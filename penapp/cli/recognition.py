@@ -8,10 +8,11 @@ import itertools
 import sys
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
 from penapp.cli import batch, outputs, summary, terminal
 from penapp.cli.inputs import STANDARD_STREAM, Input, collect
-from penapp.cli.options import check_recognizer
+from penapp.cli.options import check_recognizer, read_words
 from recognizer import api, exports
 from recognizer.diagram import Diagram
 from recognizer.errors import InputError, OutputError
@@ -45,6 +46,8 @@ def run(
     scores: str,
     page: int | None,
     jobs: int | None,
+    text: bool,
+    words: str | None,
 ) -> int:
     """Recognise and deliver every drawing, and return the exit code."""
     chosen = None if output is out_dir is format is None else outputs.choose_format(format, output)
@@ -52,13 +55,14 @@ def run(
     printing = output is out_dir is None
     inputs = collect(arguments, out_dir)
     several = len(inputs) > 1
-    protected = outputs.Protected([*arguments, *(input.name for input in inputs), grammar, scores])
-    deliver = _destination(inputs, output, out_dir, chosen, protected)
-    check_recognizer(grammar, scores)
-
-    job = functools.partial(
-        _recognize, grammar=grammar, scores=scores, page=page, format=chosen, printing=printing, several=several
+    protected = outputs.Protected(
+        [*arguments, *(input.name for input in inputs), grammar, scores, *filter(None, [words])]
     )
+    deliver = _destination(inputs, output, out_dir, chosen, protected)
+    settings = {"grammar": grammar, "scores": scores, "text": text, "words": read_words(words, not text)}
+    check_recognizer(grammar, scores, text)
+
+    job = functools.partial(_recognize, settings=settings, page=page, format=chosen, printing=printing, several=several)
     done = failed = warned = 0
     with (
         terminal.progress(several and not (printing and sys.stdout.isatty())) as advance,
@@ -90,7 +94,7 @@ def run(
 
 
 def _recognize(
-    input: Input, *, grammar: str, scores: str, page: int | None, format: Format | None, printing: bool, several: bool
+    input: Input, *, settings: dict[str, Any], page: int | None, format: Format | None, printing: bool, several: bool
 ) -> list[Page]:
     name, inks = input.name, _inks(input, page)
     as_lines = printing and (several or len(inks) > 1)
@@ -98,7 +102,7 @@ def _recognize(
         raise InputError(f"{name}: has {len(inks)} pages; choose one with --page, or use -o or --out-dir")
     pages = []
     for number, ink in inks.items():
-        diagram = api.recognize(ink, grammar=grammar, scores=scores)
+        diagram = api.recognize(ink, **settings)
         data = b""
         if format:
             data = render_line(diagram, file=name, page=number) if as_lines else exports.render(diagram, format.name)

@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from penapp.cli.options import FormatName, Grammar, Jobs, Output, Scores
+from penapp.cli.options import FormatName, Grammar, Jobs, NoText, Output, Scores, Words
 from recognizer.errors import InputError
 from recognizer.files import bundled
 
@@ -28,9 +28,8 @@ def recognize(
         int | None, typer.Option("--page", metavar="N", min=1, help="Read only this page, counted from 1.")
     ] = None,
     jobs: Jobs = None,
-    no_text: Annotated[
-        bool, typer.Option("--no-text", help="Leave handwritten labels unread (none are read yet).")
-    ] = False,
+    no_text: NoText = False,
+    words: Words = None,
     sample: Annotated[bool, typer.Option("--sample", help="Recognise the bundled sample drawing.")] = False,
 ) -> int:
     """Read drawings as labelled graphs.
@@ -46,5 +45,14 @@ def recognize(
     from penapp.cli import recognition
 
     return recognition.run(
-        arguments, output=output, out_dir=out_dir, format=format, grammar=grammar, scores=scores, page=page, jobs=jobs
+        arguments,
+        output=output,
+        out_dir=out_dir,
+        format=format,
+        grammar=grammar,
+        scores=scores,
+        page=page,
+        jobs=jobs,
+        text=not no_text,
+        words=words,
     )

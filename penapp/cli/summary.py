@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Iterable
 
 from penapp.cli.terminal import counted, note, plain, show
 from recognizer.diagram import Diagram, Edge, Problem
+from recognizer.diagram import Text as Block
 from recognizer.ink import Box
 
 _MOST_STROKES = 20  # indices listed on the line of unparsed strokes
+_DOUBTFUL = 0.5  # a label that is more likely wrong than right is marked
 
 
 def headline(diagram: Diagram) -> str:
@@ -26,10 +29,14 @@ def show_summary(name: str, diagram: Diagram) -> None:
     from rich.table import Table
     from rich.text import Text
 
-    written = {text.owner for text in diagram.texts}
+    blocks: dict[str | None, list[Block]] = defaultdict(list)
+    for block in diagram.texts:
+        blocks[block.owner].append(block)
 
-    def label(text: str | None, is_written: bool) -> Text:
-        return Text(plain(text)) if text else Text("(unread)" if is_written else "", "dim")
+    def label(text: str | None, written: list[Block]) -> Text:
+        if not text:
+            return Text("(unread)" if written else "", "dim")
+        return Text.assemble("\n".join(map(plain, text.split("\n"))), (_doubt(written), "dim"))
 
     def table(*headings: str) -> Table:
         made = Table(box=None, header_style="bold", pad_edge=False)
@@ -46,12 +53,12 @@ def show_summary(name: str, diagram: Diagram) -> None:
                 kind = Text(plain(symbol.type), diagram.type_of(symbol).colour)
                 where = _ends(symbol) if isinstance(symbol, Edge) else _centre(symbol.box)
                 rows.add_row(
-                    plain(symbol.id), kind, where, f"{symbol.score:.2f}", label(symbol.text, symbol.id in written)
+                    plain(symbol.id), kind, where, f"{symbol.score:.2f}", label(symbol.text, blocks[symbol.id])
                 )
     if alone := [text for text in diagram.texts if text.owner is None]:
         rows = table("text", "at", "label")
         for text in alone:
-            rows.add_row(plain(text.id), _centre(text.box), label(text.text, True))
+            rows.add_row(plain(text.id), _centre(text.box), label(text.text, [text]))
     if diagram.unparsed:
         listed = ", ".join(map(str, diagram.unparsed[:_MOST_STROKES]))
         more = ", ..." if len(diagram.unparsed) > _MOST_STROKES else ""
@@ -63,6 +70,13 @@ def note_warnings(name: str, warnings: Iterable[Problem]) -> None:
     for problem in warnings:
         place = f"{problem.symbol} at" if problem.symbol else "at"
         note(f"{name}: warning: {problem.message} ({place} {_centre(problem.box)})")
+
+
+def _doubt(blocks: list[Block]) -> str:
+    doubtful = [block for block in blocks if block.confidence is not None and block.confidence < _DOUBTFUL]
+    if len(blocks) == 1 and doubtful and doubtful[0].alternatives:
+        return f" (or {plain(' '.join(doubtful[0].alternatives[0][0].split()))})"
+    return " (doubtful)" if doubtful else ""
 
 
 def _ends(edge: Edge) -> str:

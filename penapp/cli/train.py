@@ -1,12 +1,14 @@
-"""`inkgraph train`."""
+"""`inkgraph train` and `inkgraph train-text`."""
 
 from __future__ import annotations
 
+import contextlib
 import math
 import shlex
 import sys
+from collections.abc import Callable, Iterator
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -14,32 +16,83 @@ from penapp.cli import terminal
 from penapp.cli.options import Grammar, check_recognizer
 from recognizer.errors import InputError
 
+if TYPE_CHECKING:
+    from recognizer.readers import Annotated as Drawing
+
 _LOGGED_STEPS = 10  # lines for each stage, where there is no terminal to show a bar
+
+_Weights = Annotated[str, typer.Option("-o", "--output", metavar="FILE", help="The weights to write.")]
+_Seed = Annotated[int, typer.Option("--seed", metavar="N", min=0, help="The seed of every random choice.")]
+_Effort = Annotated[float, typer.Option("--effort", metavar="X", help="Scales the length of the run.")]
 
 
 def train(
     folder: Annotated[str, typer.Argument(metavar="DIR", help="The flowchart database, or annotated InkML files.")],
-    output: Annotated[
-        str, typer.Option("-o", "--output", metavar="FILE", help="The weights to write.")
-    ] = "weights.npz",
-    seed: Annotated[int, typer.Option("--seed", metavar="N", min=0, help="The seed of every random choice.")] = 0,
+    output: _Weights = "weights.npz",
+    seed: _Seed = 0,
     grammar: Grammar = "flowchart",
-    effort: Annotated[float, typer.Option("--effort", metavar="X", help="Scales the length of the run.")] = 1.0,
+    effort: _Effort = 1.0,
 ) -> None:
     """Learn scores from annotated drawings.
 
     Files named in the folder's listInkML_Test.txt are never used.
     """
     from penapp.cli.outputs import Protected
-    from recognizer.evaluation.dataset import list_drawings, read_truth
+    from recognizer.evaluation.dataset import list_drawings
 
-    if not 0 < effort < math.inf:
-        raise InputError(f"--effort is a number above 0, not {effort:g}")
+    _check_effort(effort)
     paths = list_drawings(folder, "train")
     Protected([*paths, grammar]).check(output)
     check_recognizer(grammar, "geometry")
 
     from recognizer import training
+
+    with _started(paths) as (drawings, progress):
+        training.train(drawings, Path(output), grammar=grammar, seed=seed, effort=effort, progress=progress)
+    options = f"--scores {shlex.quote(output)}" + (
+        "" if grammar == "flowchart" else f" --grammar {shlex.quote(grammar)}"
+    )
+    terminal.note(f"Wrote {output}. To use it: inkgraph recognize FILE {options}")
+
+
+def train_text(
+    folder: Annotated[str, typer.Argument(metavar="DIR", help="Holds the folders handwriting and flowcharts.")],
+    output: _Weights = "handwriting.npz",
+    seed: _Seed = 0,
+    effort: _Effort = 1.0,
+) -> None:
+    """Rebuild the handwriting reader.
+
+    It takes about an hour on one core. Files named in listInkML_Test.txt are never used.
+    """
+    from penapp.cli.outputs import Protected
+    from recognizer.evaluation.dataset import list_drawings
+    from recognizer.text.model import BUNDLED
+    from recognizer.training.handwriting.run import train_reader
+
+    _check_effort(effort)
+    handwriting = Path(folder, "handwriting")
+    paths = list_drawings(Path(folder, "flowcharts"), "train")
+    Protected([*paths, *handwriting.glob("*.npz")]).check(output)
+    with _started(paths) as (drawings, progress):
+        figures = train_reader(handwriting, drawings, Path(output), seed=seed, effort=effort, progress=progress)
+    for name, own in figures.items():
+        count = own.pop("count")
+        terminal.emit(
+            f"Held-out {name} ({count:,}): {', '.join(f'{key} {value:.1f}%' for key, value in own.items())}\n"
+        )
+    terminal.note(f"Wrote {output}. To use it, copy it over {BUNDLED}")
+
+
+def _check_effort(effort: float) -> None:
+    if not 0 < effort < math.inf:
+        raise InputError(f"--effort is a number above 0, not {effort:g}")
+
+
+@contextlib.contextmanager
+def _started(paths: list[Path]) -> Iterator[tuple[list[Drawing], Callable[[str, int, int], None]]]:
+    """The drawings, and a function that shows the progress of training on them."""
+    from recognizer.evaluation.dataset import read_truth
 
     logged: set[tuple[str, int]] = set()
     with terminal.progress() as advance:
@@ -56,8 +109,4 @@ def train(
             drawings.append(read_truth(path))
             advance("Reading", len(drawings), len(paths))
         terminal.note(f"Training on {terminal.counted(len(drawings), 'drawing')}")
-        training.train(drawings, Path(output), grammar=grammar, seed=seed, effort=effort, progress=progress)
-    options = f"--scores {shlex.quote(output)}" + (
-        "" if grammar == "flowchart" else f" --grammar {shlex.quote(grammar)}"
-    )
-    terminal.note(f"Wrote {output}. To use it: inkgraph recognize FILE {options}")
+        yield drawings, progress

@@ -8,6 +8,7 @@ from pathlib import Path, PurePosixPath
 
 from recognizer.errors import InputError
 from recognizer.readers import Annotated, read_annotated
+from recognizer.text.alphabet import plain
 
 LISTS = {"train": "listInkML_Train.txt", "test": "listInkML_Test.txt"}
 SPLITS = (*LISTS, "all")
@@ -53,9 +54,11 @@ def read_truth(path: Path) -> Annotated:
     return truth
 
 
-def writers(paths: Iterable[Path]) -> set[str]:
-    """The writers that these drawings name."""
-    return {writer for path in paths if (writer := read_annotated(path).writer)}
+def writers_and_labels(paths: Iterable[Path]) -> tuple[set[str], set[str]]:
+    """The writers that these drawings name, and their labels as the measures compare them."""
+    drawings = [read_annotated(path) for path in paths]
+    labels = {plain(text.text) for drawing in drawings for text in drawing.diagram.texts}
+    return {drawing.writer for drawing in drawings if drawing.writer}, labels
 
 
 def _files_under(folder: Path) -> list[Path]:

@@ -7,7 +7,7 @@ knowledge for on-line flowchart recognition" (2013). docs/command-line.md define
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, field, fields
 from typing import TYPE_CHECKING
 
@@ -15,6 +15,7 @@ import numpy as np
 
 from recognizer.diagram import Diagram, Edge, Node, Text
 from recognizer.ink import TEXT, UNPARSED
+from recognizer.text.alphabet import plain
 
 if TYPE_CHECKING:
     from recognizer.readers import Annotated
@@ -47,8 +48,12 @@ class Tally:
     edges_right: int = 0
     owned_texts: int = 0
     owners_right: int = 0
+    edge_texts: int = 0
+    edge_owners_right: int = 0
     labels: int = 0
     labels_right: int = 0
+    new_labels: int = 0
+    new_labels_right: int = 0
     characters: int = 0
     character_edits: int = 0
 
@@ -74,7 +79,9 @@ class Tally:
             "edges": _percent(2 * self.edges_right, self.edges + self.edges_given),
             "graphs": _percent(self.graphs_right, self.graphs),
             "owners": _percent(self.owners_right, self.owned_texts),
+            "edge_owners": _percent(self.edge_owners_right, self.edge_texts),
             "labels": _percent(self.labels_right, self.labels),
+            "new_labels": _percent(self.new_labels_right, self.new_labels),
             "characters": _percent(self.characters - self.character_edits, self.characters),
         }
 
@@ -91,8 +98,8 @@ class Comparison:
     """How one result differs from its truth. `missing_*` hold the truth's symbols, `extra_*` the result's.
 
     `same` maps the ids of the result's symbols to the ids of the true ones that they match. `misowned_texts` are true
-    texts that were not given to their owner. Where the truth is not sound, `graph_right` is None and no node or edge
-    is listed.
+    texts that were not given to their owner. `misread` pairs true labels with what was read.
+    Where the truth is not sound, `graph_right` is None and no node or edge is listed.
     """
 
     tally: Tally
@@ -105,6 +112,7 @@ class Comparison:
     missing_edges: tuple[Edge, ...]
     extra_edges: tuple[Edge, ...]
     misowned_texts: tuple[Text, ...]
+    misread: tuple[tuple[str, str | None], ...]
 
 
 def measure(pairs: Iterable[tuple[Annotated, Diagram]]) -> Tally:
@@ -112,8 +120,8 @@ def measure(pairs: Iterable[tuple[Annotated, Diagram]]) -> Tally:
     return sum((compare(truth, result).tally for truth, result in pairs), Tally())
 
 
-def compare(annotated: Annotated, result: Diagram) -> Comparison:
-    """Judge a result against the truth for the same strokes."""
+def compare(annotated: Annotated, result: Diagram, known: Collection[str] | None = None) -> Comparison:
+    """Judge a result against the truth for the same strokes. A label is new if its plain form is not in `known`."""
     truth, sound = annotated.diagram, annotated.sound
     strokes = truth.ink.strokes if truth.ink else ()
     lengths = [float(np.hypot(*np.diff(stroke, axis=0).T).sum()) + DOT_LENGTH for stroke in strokes]
@@ -137,7 +145,11 @@ def compare(annotated: Annotated, result: Diagram) -> Comparison:
     misowned = tuple(
         t for t, found in owned if not (isinstance(found, Text) and same.get(found.owner or "") == t.owner)
     )
-    labels = [(_plain(text.text), _plain(found.text if found else None)) for text, found in texts if text.text]
+    connectors = {edge.id for edge in truth.edges + truth.loose}
+    on_edges = [text for text, _ in owned if text.owner in connectors]
+    readings = [(text.text, found.text if found else None) for text, found in texts if text.text]
+    labels = [(plain(true), plain(read)) for true, read in readings]
+    new = [(true, read) for true, read in labels if known is not None and true not in known]
 
     tally = Tally(
         drawings=1,
@@ -154,10 +166,14 @@ def compare(annotated: Annotated, result: Diagram) -> Comparison:
         edges_right=len(true_edges) - len(missing_edges),
         owned_texts=len(owned),
         owners_right=len(owned) - len(misowned),
+        edge_texts=len(on_edges),
+        edge_owners_right=sum(text not in misowned for text in on_edges),
         labels=len(labels),
         labels_right=sum(true == read for true, read in labels),
+        new_labels=len(new),
+        new_labels_right=sum(true == read for true, read in new),
         characters=sum(len(true) for true, _ in labels),
-        character_edits=sum(_edit_distance(true, read) for true, read in labels),
+        character_edits=sum(edit_distance(true, read) for true, read in labels),
     )
     return Comparison(
         tally=tally,
@@ -170,6 +186,7 @@ def compare(annotated: Annotated, result: Diagram) -> Comparison:
         missing_edges=missing_edges,
         extra_edges=extra_edges,
         misowned_texts=misowned,
+        misread=tuple((true, read) for true, read in readings if plain(true) != plain(read)),
     )
 
 
@@ -223,12 +240,8 @@ def _unpaired_edges(
     return tuple(edge for edges in waiting.values() for edge in edges), tuple(extra)
 
 
-def _plain(text: str | None) -> str:
-    """Without case or spaces. The database spells Δ as "delta"."""
-    return "".join((text or "").replace("Δ", "delta").lower().split())
-
-
-def _edit_distance(a: str, b: str) -> int:
+def edit_distance(a: str, b: str) -> int:
+    """The fewest characters to insert, delete or replace to turn one string into the other."""
     costs = list(range(len(b) + 1))
     for letter in a:
         diagonal, costs[0] = costs[0], costs[0] + 1

@@ -43,6 +43,8 @@ def render_report(evaluation: Evaluation) -> bytes:
     for graph_right, title in _SECTIONS.items():
         if verdicts := [verdict for verdict in evaluation.flawed if verdict.graph_right is graph_right]:
             parts += [f"<h2>{title} ({len(verdicts)})</h2>", *map(_drawing, verdicts)]
+    if rows := [[Path(file).name, true, read or ""] for file, true, read in evaluation.misread]:
+        parts.append(_table(Table(f"Misread labels ({len(rows)})", ["", "truth", "read"], rows)))
     for title, files in (("Left out of the graph measures", evaluation.left_out), ("Failed", evaluation.failed)):
         if files:
             parts.append(f"<h2>{title} ({len(files)})</h2><ul>{_tagged('li', (Path(f).name for f in files))}</ul>")

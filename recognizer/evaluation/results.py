@@ -29,7 +29,9 @@ _MEANINGS = {
     "edges": "edges (F1)",
     "graphs": "whole graphs",
     "owners": "texts with the right owner",
+    "edge_owners": "the same, on connectors",
     "labels": "labels read exactly",
+    "new_labels": "the same, if not in training",
     "characters": "characters read",
 }
 
@@ -55,6 +57,7 @@ class Evaluation:
     new: Tally = field(default_factory=Tally)
     new_writers: set[str] = field(default_factory=set)
     flawed: list[Verdict] = field(default_factory=list)
+    misread: list[tuple[str, str, str | None]] = field(default_factory=list)
     left_out: list[str] = field(default_factory=list)
     failed: list[str] = field(default_factory=list)
 
@@ -65,6 +68,7 @@ class Evaluation:
             self.new_writers.add(verdict.writer)
         if verdict.graph_right is None:
             self.left_out.append(verdict.file)
+        self.misread += [(verdict.file, true, read) for true, read in verdict.misread if read is not None]
         if not verdict.flawless:
             self.flawed.append(verdict)
 
@@ -104,6 +108,7 @@ class Evaluation:
                 }
                 for v in self.flawed
             ],
+            "misread": [{"file": file, "truth": true, "text": read} for file, true, read in self.misread],
             "left_out_files": self.left_out,
             "failed_files": self.failed,
         }
@@ -124,7 +129,7 @@ class Evaluation:
     def _headline(self) -> Table:
         tallies = {"all": self.total} | ({"new writers": self.new} if self.new.drawings else {})
         figures = [tally.figures() for tally in tallies.values()]
-        unread = () if figures[0]["characters"] else ("labels", "characters")
+        unread = () if figures[0]["characters"] else ("labels", "new_labels", "characters")
         rows = [[text, *(_cell(f[name]) for f in figures)] for name, text in _MEANINGS.items() if name not in unread]
         rows.append(["drawings", *(str(tally.drawings) for tally in tallies.values())])
         rows.append(["left out of nodes, edges and graphs", *(str(tally.left_out) for tally in tallies.values())])

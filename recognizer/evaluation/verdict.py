@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Any
 
 from recognizer import api
 from recognizer.diagram import Diagram, Edge, Node, Problem
@@ -34,23 +35,28 @@ class Verdict:
     graph_right: bool | None
     truth: Side
     result: Side
+    misread: tuple[tuple[str, str | None], ...]
 
     @property
     def flawless(self) -> bool:
         return not (self.truth.differences or self.result.differences)
 
 
-def judge(path: Path, *, grammar: str, scores: str, pictures: bool = False) -> Verdict:
-    """The recognizer gets the bare strokes: no truth, pins, typed text or file name."""
+def judge(
+    path: Path, *, settings: Mapping[str, Any], known: Collection[str] | None = None, pictures: bool = False
+) -> Verdict:
+    """`recognize` gets its `settings` and the bare strokes: no truth, pins, typed text or file name."""
     truth = read_truth(path)
     strokes = truth.diagram.ink.strokes if truth.diagram.ink else ()
-    return verdict(str(path), truth, api.recognize(Ink(strokes), grammar=grammar, scores=scores), pictures)
+    return verdict(str(path), truth, api.recognize(Ink(strokes), **settings), pictures, known)
 
 
-def verdict(file: str, annotated: Annotated, result: Diagram, pictures: bool) -> Verdict:
+def verdict(
+    file: str, annotated: Annotated, result: Diagram, pictures: bool, known: Collection[str] | None = None
+) -> Verdict:
     """Only a drawing that has a difference gets pictures."""
     truth = _renamed(annotated.diagram, result, compare(annotated, result).same)
-    found = compare(replace(annotated, diagram=truth), result)
+    found = compare(replace(annotated, diagram=truth), result, known)
     missing, extra = tuple(_missing(found, result)), tuple(_extra(found))
 
     def side(diagram: Diagram, problems: tuple[Problem, ...]) -> Side:
@@ -60,7 +66,8 @@ def verdict(file: str, annotated: Annotated, result: Diagram, pictures: bool) ->
             picture = to_svg(overlay.scene(marked, sentences=False))
         return Side(tuple(problem.message for problem in problems), picture.decode())
 
-    return Verdict(file, annotated.writer, found.tally, found.graph_right, side(truth, missing), side(result, extra))
+    sides = side(truth, missing), side(result, extra)
+    return Verdict(file, annotated.writer, found.tally, found.graph_right, *sides, found.misread)
 
 
 def _renamed(truth: Diagram, result: Diagram, same: dict[str, str]) -> Diagram:

@@ -31,7 +31,19 @@ TRUTH = Annotated(diagram(), True, None)
 
 
 def test_the_truth_is_right_by_every_measure():
-    assert set(measure([(TRUTH, diagram(text="delta=n"))]).figures().values()) == {100}
+    figures = measure([(TRUTH, diagram(text="delta=n"))]).figures()
+    assert (figures.pop("new_labels"), figures.pop("edge_owners"), set(figures.values())) == (None, None, {100})
+
+
+def test_a_label_is_new_unless_training_has_it():
+    shares = [compare(TRUTH, diagram(), known).tally.figures()["new_labels"] for known in ({"delta=n"}, {"other"})]
+    assert shares == [None, 100]
+    assert compare(TRUTH, diagram(text="A=N"), set()).misread == (("Δ = N", "A=N"),)
+
+
+def test_the_owners_of_connectors_labels_are_counted_apart():
+    truth = Annotated(diagram(owner="e0"), True, None)
+    assert [compare(truth, diagram(owner=id)).tally.figures()["edge_owners"] for id in ("e0", "a")] == [100, 0]
 
 
 def test_a_short_lost_stroke_costs_the_symbol_but_not_the_graph():

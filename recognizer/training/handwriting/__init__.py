@@ -1,0 +1,1 @@
+"""Training the handwriting reader. `run.train_reader` is the way in."""
