@@ -32,7 +32,7 @@ class Contacts:
         self._travel = 0.0
 
     def press(self, at: Point, button: int) -> None:
-        if self._button is None:
+        if self._button in (None, button):  # the same again means that its release was lost
             self.release_all()
             self._button = button
             self._pointer.down(at, button)

@@ -107,16 +107,16 @@ def connect(
     return sheet.pinned(Pin(keys, edge.symbol.type, source=start, target=end, text=text)), keys
 
 
-def relabel(sheet: Sheet, reading: Reading, part: Part, text: str) -> tuple[Sheet, frozenset[int]]:
-    """Type the label of a symbol, or of the symbol that a text belongs to. An empty one takes the typing back."""
+def relabel(sheet: Sheet, reading: Reading, part: Part, text: str) -> Sheet:
+    """Type the label of a symbol, or of the symbol that a text belongs to. An empty one overrules handwriting too."""
     if typed := part.typed:
         others = tuple(other for other in sheet.typed if other != typed)
-        return replace(sheet, typed=(*others, TypedText(text, typed.box)) if text else others), frozenset()
+        return replace(sheet, typed=(*others, TypedText(text, typed.box)) if text else others)
     owner = reading.owner_of(part)
+    if not (text or owner.symbol.text):
+        return sheet
     sheet, keys = isolate(sheet, reading, owner)
-    kind = TEXT if isinstance(owner.symbol, Text) else owner.symbol.type
-    old = sheet.pin_on(keys)
-    if old or text:
-        old = old or Pin(keys)
-        sheet = sheet.pinned(Pin(keys, old.type or kind, source=old.source, target=old.target, text=text or None))
-    return sheet, keys
+    old = sheet.pin_on(keys) or Pin(keys)
+    kind = old.type or (TEXT if isinstance(owner.symbol, Text) else owner.symbol.type)
+    label = text if text or reading.labels_of(owner) else None
+    return sheet.pinned(Pin(keys, kind, source=old.source, target=old.target, text=label))

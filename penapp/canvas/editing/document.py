@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import os
+import time
 from dataclasses import replace
 from pathlib import Path
 
@@ -49,6 +50,7 @@ class Document:
     """`path` is where saving goes without asking; an import, a sample and a new page have none.
 
     `fault` says why recognition failed, and `journal_fault` why changes are not being journalled, while that lasts.
+    `asked` is when recognition was last given a sheet.
     """
 
     def __init__(self, grammar: str, journals: Path, worker: Worker) -> None:
@@ -68,6 +70,7 @@ class Document:
         self._modified = _modified(self.path)
         self._saved: Sheet | None = self.editor.sheet
         self.worker.request(self.editor.sheet)
+        self.asked = time.monotonic()
 
     def recover(self, orphan: Orphan) -> None:
         """Take over the work of a window that died. Its journal goes only once ours holds the same."""
@@ -92,12 +95,15 @@ class Document:
 
     def _changed(self, sheet: Sheet) -> None:
         self.worker.request(sheet)
+        self.asked = time.monotonic()
         self.journal_fault = None
         if not self.unsaved:
             self.journal.discard()
             return
         try:
-            self.journal.record(sheet, Origin(self.name, str(self.path) if self.path else None, self._modified, self.grammar))
+            self.journal.record(
+                sheet, Origin(self.name, str(self.path) if self.path else None, self._modified, self.grammar)
+            )
         except OutputError as error:
             self.journal_fault = str(error)
 

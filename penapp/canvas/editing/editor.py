@@ -148,7 +148,7 @@ class Editor:
         self.deselect()
 
     def relabel(self, part: Part, text: str) -> None:
-        self.commit(corrections.relabel(self.sheet, self.reading, part, text)[0])
+        self.commit(corrections.relabel(self.sheet, self.reading, part, text))
         self.deselect()
 
     def ends(self, edge: Part) -> tuple[Part | None, Part | None]:

@@ -8,7 +8,7 @@ import numpy as np
 import shapely
 
 from penapp.canvas.editing.reading import Part
-from penapp.canvas.editing.sheet import Sheet, Stroke, grown, holds, middle
+from penapp.canvas.editing.sheet import Sheet, Stroke, grown, holds, line, middle
 from recognizer.diagram import Edge, Node
 from recognizer.ink import Array, Point, TypedText, box_around
 
@@ -22,19 +22,15 @@ _SCRATCH_CROSSINGS = 4  # crossings that erase a stroke longer than the scribble
 _SCRATCH_MARGIN = 3.0  # pixels around the scribble that count as under it
 
 
-def line(points: Array) -> shapely.Geometry:
-    return shapely.LineString(points) if np.ptp(points, axis=0).any() else shapely.Point(points[0])
-
-
 def _share_inside(stroke: Stroke, area: shapely.Geometry) -> float:
-    drawn = line(stroke.points)
+    drawn = stroke.line
     return area.intersection(drawn).length / drawn.length if drawn.length else float(area.intersects(drawn))
 
 
 def touched(sheet: Sheet, points: Array, reach: float) -> list[Stroke]:
     """The strokes within reach of a path, nearest first."""
     path = line(points)
-    gaps = {stroke: path.distance(line(stroke.points)) for stroke in sheet.near(box_around([points]), reach)}
+    gaps = {stroke: path.distance(stroke.line) for stroke in sheet.near(box_around([points]), reach)}
     return sorted((stroke for stroke in gaps if gaps[stroke] <= reach), key=gaps.__getitem__)
 
 
@@ -73,7 +69,7 @@ def scratched(sheet: Sheet, points: Array, pixel: float) -> list[Stroke]:
     covered = [stroke for stroke in near if _share_inside(stroke, area) >= _SCRATCH_COVER]
     # A scribble over a word often strays over the shape around it, which must stay.
     return covered or [
-        s for s in near if shapely.get_num_geometries(scribble.intersection(line(s.points))) >= _SCRATCH_CROSSINGS
+        s for s in near if shapely.get_num_geometries(scribble.intersection(s.line)) >= _SCRATCH_CROSSINGS
     ]
 
 

@@ -5,6 +5,7 @@ A window locks its journal for as long as it lives, so a journal that can be loc
 
 from __future__ import annotations
 
+import base64
 import contextlib
 import json
 import os
@@ -15,11 +16,12 @@ from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import BinaryIO
 
+import numpy as np
 from filelock import FileLock
 
 from penapp.canvas.editing.sheet import Change, Sheet
 from recognizer.errors import OutputError
-from recognizer.ink import Ink, Pin, TypedText
+from recognizer.ink import Array, Ink, Pin, TypedText
 
 FORMAT = "inkgraph-journal/1"
 
@@ -134,7 +136,7 @@ def _replayed(lines: list[bytes]) -> Sheet:
     with contextlib.suppress(ValueError, TypeError, KeyError):
         for line in lines:
             stored = json.loads(line)
-            strokes = tuple((key, points and Ink([points]).strokes[0]) for key, points in stored["strokes"])
+            strokes = tuple((key, points and _unpacked(points)) for key, points in stored["strokes"])
             pins = tuple(Pin(**pin) for pin in stored["pins"])
             typed = tuple(TypedText(**text) for text in stored["typed"])
             sheet = Change(stored["start"], stored["stop"], strokes, pins, typed).apply(sheet)
@@ -148,11 +150,20 @@ def _encoded(change: Change) -> str:
     stored = {
         "start": change.start,
         "stop": change.stop,
-        "strokes": [(key, None if points is None else points.tolist()) for key, points in change.strokes],
+        "strokes": [(key, None if points is None else _packed(points)) for key, points in change.strokes],
         "pins": [vars(pin) for pin in change.pins],
         "typed": [vars(text) for text in change.typed],
     }
     return json.dumps(stored, separators=(",", ":"))
+
+
+def _packed(points: Array) -> str:
+    """Little-endian doubles in Base64. Writing a full page in digits would cost several frames."""
+    return base64.b64encode(points.astype("<f8").tobytes()).decode()
+
+
+def _unpacked(text: str) -> Array:
+    return Ink([np.frombuffer(base64.b64decode(text), "<f8").reshape(-1, 2)]).strokes[0]
 
 
 def _lock_of(path: Path) -> FileLock:

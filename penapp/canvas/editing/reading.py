@@ -2,14 +2,21 @@
 
 from __future__ import annotations
 
+import functools
+import math
+import statistics
 from collections.abc import Collection
 from dataclasses import dataclass, field
 
 from penapp.canvas.editing.sheet import Sheet, Stroke
 from recognizer.diagram import Diagram, Edge, Node, Text
-from recognizer.ink import Box, TypedText
+from recognizer.ink import TEXT, Box, TypedText
 
 DOUBTFUL = 0.6  # a label is marked below this probability of being right: about where a glance starts to pay
+
+
+def title_of(type: str) -> str:
+    return type.replace("_", " ").capitalize()
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,6 +69,33 @@ class Reading:
                 self._labels.setdefault(symbol.owner, []).append(part)
         self.parts = list(self.by_id.values())
         self.by_key = {key: part for part in self.parts for key in part.keys}
+
+    @functools.cached_property
+    def in_order(self) -> list[Part]:
+        """The parts in the order of drawing, which a new stroke does not shuffle."""
+        return sorted(self.parts, key=lambda part: min(part.symbol.strokes, default=len(self.sheet.strokes)))
+
+    @functools.cached_property
+    def node_size(self) -> float:
+        """The longer side of the median node, in page units."""
+        return statistics.median(
+            [max(x1 - x0, y1 - y0) for x0, y0, x1, y1 in (n.box for n in self.diagram.nodes)] or [math.inf]
+        )
+
+    @functools.cached_property
+    def _numbers(self) -> dict[Part, int]:
+        by_type: dict[str, list[Part]] = {}
+        for part in self.in_order:
+            if isinstance(part.symbol, Node):
+                by_type.setdefault(part.symbol.type, []).append(part)
+        return {part: k for parts in by_type.values() if len(parts) > 1 for k, part in enumerate(parts, 1)}
+
+    def name_of(self, part: Part | None) -> str:
+        """What to call a symbol: its label, or else its type, with a number if there are several."""
+        if part is None:
+            return "Nothing"
+        title = title_of(TEXT if isinstance(part.symbol, Text) else part.symbol.type)
+        return (part.symbol.text or f"{title} {self._numbers.get(part, '')}").strip()
 
     def standing(self, sheet: Sheet) -> list[Part]:
         """The parts whose strokes are still where they were."""

@@ -9,10 +9,15 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
+import shapely
 
 from recognizer.ink import Array, Box, Ink, Pin, Point, TypedText, box_around
 
 _keys = itertools.count()
+
+
+def line(points: Array) -> shapely.Geometry:
+    return shapely.LineString(points) if (points != points[0]).any() else shapely.Point(points[0])
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,6 +30,10 @@ class Stroke:
     @functools.cached_property
     def box(self) -> Box:
         return box_around([self.points])
+
+    @functools.cached_property
+    def line(self) -> shapely.Geometry:
+        return line(self.points)
 
     @property
     def size(self) -> float:
@@ -62,6 +71,15 @@ class Sheet:
     @functools.cached_property
     def by_key(self) -> dict[int, Stroke]:
         return {stroke.key: stroke for stroke in self.strokes}
+
+    @functools.cached_property
+    def _index(self) -> shapely.STRtree:
+        return shapely.STRtree([stroke.line for stroke in self.strokes])
+
+    def blankest(self, boxes: Sequence[Box]) -> int:
+        """The index of the first of the boxes that have the fewest strokes in them."""
+        crossed, _ = self._index.query(shapely.box(*np.transpose(boxes)), predicate="intersects")
+        return int(np.bincount(crossed, minlength=len(boxes)).argmin())
 
     def box(self, keys: Iterable[int] | None = None) -> Box | None:
         """The box around some strokes, or around everything; None if there is nothing."""

@@ -22,7 +22,9 @@ HANDLE_RADIUS = 14.0  # pixels around the end of a selected connector that grab 
 SELECTION_MARGIN = 8.0  # pixels between a selection and its frame
 _TAP_TRAVEL = 4.0  # pixels that a pen slides when it is meant to stay
 _TAP_REACH = 8.0  # pixels by which a tap may miss
+_DOUBLE_TAP = 0.35  # seconds between two taps that mean one thing
 _WRITING_PAUSE = 5.0  # seconds after a letter in which a tap near it is a dot
+_WORD_PAUSE = 1.5  # seconds between two strokes of one word at the most
 _WRITING_REACH = 40.0  # pixels from that letter
 _LETTER_SIZE = 70.0  # pixels of the largest stroke that counts as a letter before it has been read
 
@@ -35,6 +37,7 @@ class Gesture:
         self.start = self.at = at
         self.points = [self.editor.camera.to_page(at)]
         self.is_tap = True
+        self.began = time.monotonic()
 
     def move(self, at: Point) -> None:
         if at != self.at:
@@ -107,7 +110,9 @@ class Move(Gesture):
         return self.points[-1][0] - self.points[0][0], self.points[-1][1] - self.points[0][1]
 
     def finish(self) -> None:
-        if self.is_tap:
+        if self.is_tap and self.began - self.tools.selected_at < _DOUBLE_TAP:
+            self.tools.on_double_tap()
+        elif self.is_tap:
             self.tools.select_at(self.start)
         else:
             self.editor.move(self.by)
@@ -138,6 +143,8 @@ class Tools:
 
     editor: Editor
     on_scratch: Callable[[int, list[Point]], None] = lambda count, points: None
+    on_double_tap: Callable[[], None] = lambda: None
+    selected_at: float = -math.inf
     tool: str = PEN
     gesture: Gesture | None = None
     waiting_end: int | None = None
@@ -146,9 +153,9 @@ class Tools:
     written: list[tuple[float, int]] = field(default_factory=list)
 
     def down(self, at: Point, tool: str | None = None) -> None:
-        tool, editor = tool or self.tool, self.editor
+        tool = tool or self.tool
         self.dot = None
-        box, handles = editor.selection_box, self.handles()
+        handles = self.handles()
         grabbed = min(range(len(handles)), key=lambda end: math.dist(handles[end], at), default=None)
         if tool == HAND:
             self.gesture = Pan(self, at)
@@ -158,12 +165,21 @@ class Tools:
             self.gesture = Erase(self, at)
         elif grabbed is not None and math.dist(handles[grabbed], at) <= HANDLE_RADIUS:
             self.gesture = Reconnect(self, at, grabbed, waiting=False)
-        elif box and editor.carried() and holds(grown(editor.camera.box_on_screen(box), SELECTION_MARGIN), at):
+        elif self._is_on_selection(at):
             self.gesture = Move(self, at)
         else:
             self.gesture = Lasso(self, at) if tool == LASSO else Draw(self, at)
         if not isinstance(self.gesture, Pan | Reconnect):
             self.waiting_end = None
+
+    def _is_on_selection(self, at: Point) -> bool:
+        """A connector's box may span half the page, so it is taken by its ink."""
+        editor, camera = self.editor, self.editor.camera
+        if self.handles():
+            near = geometry.touched(editor.sheet, np.array([camera.to_page(at)]), _TAP_REACH / camera.scale)
+            return any(stroke.key in editor.selection.keys for stroke in near)
+        box = editor.selection_box
+        return bool(box and editor.carried() and holds(grown(camera.box_on_screen(box), SELECTION_MARGIN), at))
 
     def move(self, at: Point) -> None:
         if self.gesture:
@@ -213,7 +229,18 @@ class Tools:
             if part and not tagged and not part.typed and holds((owner := editor.reading.owner_of(part)).box, point):
                 part = owner if owner in standing and not isinstance(owner.symbol, Edge) else part
             editor.selection = Selection.of(part) if part else Selection()
+        self.selected_at = time.monotonic()
         return bool(editor.selection)
+
+    @property
+    def pause_ends(self) -> float:
+        """The time from which the last stroke is taken to have finished its word."""
+        return self.written[-1][0] + _WORD_PAUSE if self.written else 0.0
+
+    def is_unfinished(self, part: Part) -> bool:
+        """Whether the pen is still at work on a part, so that it is too early to doubt its reading."""
+        now = self.gesture.began if isinstance(self.gesture, Draw) else time.monotonic()
+        return now < self.pause_ends and self.written[-1][1] in part.keys
 
     def is_writing_at(self, point: Point) -> bool:
         """Whether letters were written around here just now, so that a tap is the dot of an i or a full stop."""

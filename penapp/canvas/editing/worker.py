@@ -4,8 +4,10 @@ from __future__ import annotations
 
 import contextlib
 import multiprocessing
+import os
 import signal
 import threading
+import time
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from multiprocessing.connection import Connection
@@ -17,6 +19,7 @@ from recognizer.diagram import Diagram
 from recognizer.errors import InkgraphError
 
 _PATIENCE = 120.0  # seconds without an answer after which the process is taken to hang
+_ABANDON = 2.0  # seconds after which a new process is quicker than waiting on a drawing that has been closed
 _ATTEMPTS = 2  # processes that one sheet may bring down
 
 
@@ -29,9 +32,17 @@ class Answer:
     fault: str | None = None
 
 
+def _end_with_parent() -> None:
+    """Also in the middle of a long analysis."""
+    if parent := multiprocessing.parent_process():
+        parent.join()
+        os._exit(0)
+
+
 def serve(pipe: Connection, grammar: str) -> None:
     """Answer each change with a diagram or a line of complaint, until the window has gone."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    threading.Thread(target=_end_with_parent, daemon=True).start()
     sheet, session = Sheet(), None
     with contextlib.suppress(EOFError, OSError):
         while True:
@@ -117,9 +128,13 @@ class Worker:
                 pipe = self._pipe or self._start()
                 pipe.send(Change.between(self._sent, sheet))
                 self._sent = sheet
-                if not pipe.poll(_PATIENCE):
-                    self._stop()
-                    return Answer(sheet, fault="it took too long")
+                deadline = time.monotonic() + _PATIENCE
+                while not pipe.poll(_ABANDON):
+                    wanted = self._wanted
+                    replaced = sheet.strokes and wanted is not None and set(sheet.strokes).isdisjoint(wanted.strokes)
+                    if replaced or time.monotonic() > deadline:
+                        self._stop()
+                        return Answer(sheet, fault=None if replaced else "it took too long")
                 reply = pipe.recv()
                 return Answer(sheet, fault=reply) if isinstance(reply, str) else Answer(sheet, Reading(sheet, reply))
             except Exception:  # it died, would not start, or spoke nonsense; a new one may do better

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import functools
+import gc
 import math
 import time
 from collections.abc import Callable, Iterator
@@ -21,6 +22,7 @@ from penapp.canvas.editing.settings import Settings
 from penapp.canvas.editing.tools import HAND, Tools
 from penapp.canvas.editing.worker import Worker
 from penapp.canvas.window import card, chrome, theme
+from penapp.canvas.window.browser import Browser
 from penapp.canvas.window.clean import CleanView
 from penapp.canvas.window.dialogs import Choice, Dialog, Help, Menu
 from penapp.canvas.window.display import open_window
@@ -38,6 +40,7 @@ from recognizer.ink import Box, Point
 _FRAME = 1 / 90  # seconds from one frame to the next at the least; leaves room for 60 a second
 _NAP, _AWAKE = 0.012, 3.0  # seconds: pygame's wait polls each millisecond, so a window left alone naps instead
 _TIP_DELAY = 0.5  # seconds
+_SLOW = 0.6  # seconds after which the wait for recognition is worth a word
 _ZOOM_STEP = 1.25
 _WAKE = pygame.USEREVENT
 _POINTING = (
@@ -72,10 +75,11 @@ class App:
         self._cursor: int | None = None
         self._measure()
         self.start_page()
+        gc.freeze()  # a full collection would otherwise walk every imported module in the middle of a stroke
 
     def start_page(self) -> None:
         """Show the document's drawing, which is another than before."""
-        self.tools = Tools(self.editor, self._scratched)
+        self.tools = Tools(self.editor, self._scratched, self.edit_label)
         self.clean: CleanView | None = None
         self._page = PageView(self.tools)
         self.awaiting.clear()
@@ -101,7 +105,7 @@ class App:
         return FRect(0, 0, self.rect.w - theme.PANEL * self.settings.panel, self.rect.h)
 
     @property
-    def _view(self) -> Box:
+    def view(self) -> Box:
         """The part of the page that no toolbar covers."""
         return 48, 96, self.area.w - 48, self.area.h - 76
 
@@ -133,11 +137,11 @@ class App:
 
     def fit(self) -> None:
         if box := self.clean.box if self.clean else self.editor.sheet.box():
-            self.camera.fit(box, self._view)
+            self.camera.fit(box, self.view)
 
     def go_to(self, box: Box, part: Part | None) -> None:
         self.clean, self.tools.dot = None, None
-        self.camera.reveal(box, self._view)
+        self.camera.reveal(box, self.view)
         standing = part in self.editor.reading.standing(self.editor.sheet)
         self.editor.selection = Selection.of(part) if part and standing else Selection()
 
@@ -207,7 +211,7 @@ class App:
         """Until the user closes the window. Any other end leaves the journal for the next start."""
         try:
             while self.running:
-                self.step(self._wait())
+                self.step(self.wait())
         finally:
             self.close()
 
@@ -215,10 +219,10 @@ class App:
         self.document.close(keep_journal=self.running)
         self.window.destroy()
 
-    def _wait(self) -> list[pygame.Event]:
+    def wait(self) -> list[pygame.Event]:
         now = time.monotonic()
         if not self.dirty and now - self._stirred > _AWAKE:
-            time.sleep(_NAP)
+            time.sleep(_NAP if self.window.focused else 4 * _NAP)
             return pygame.event.get()
         until = self._drawn + _FRAME if self.dirty else min(self._alarm, now + _AWAKE)
         first = pygame.event.wait(math.ceil((until - now) * 1000)) if until > now else pygame.event.poll()
@@ -262,7 +266,7 @@ class App:
             self.pointer.at = None
         elif event.type == pygame.WINDOWFOCUSLOST:
             self.pointer.contacts.release_all()
-        elif event.type == pygame.DROPFILE and not self.dialogs:
+        elif event.type == pygame.DROPFILE and all(isinstance(dialog, Browser) for dialog in self.dialogs):
             self.files.open_file(Path(event.file))
         elif event.type in (pygame.QUIT, pygame.WINDOWCLOSE) and self.running:
             self.pointer.contacts.release_all()
@@ -291,7 +295,7 @@ class App:
             self.clean = None
             self.say(f"This needs recognition, which failed: {document.fault}", bad=True)
         if self.clean:
-            self.dirty |= self.clean.poll(self._view)
+            self.dirty |= self.clean.poll(self.view)
 
     def refresh(self) -> None:
         """Draw a frame, if the last one is out of date."""
@@ -313,15 +317,24 @@ class App:
 
     def _draw(self, paint: Painter) -> bool:
         area, tools, editor = self.area, self.tools, self.editor
+        if self._drawn < tools.pause_ends:
+            self._alarm = tools.pause_ends
         if not tools.handles():
             tools.waiting_end = None
-        if self.clean:
-            complete = self.clean.draw(paint, area)
-        else:
-            complete = self._page.draw(paint, area, self.settings.names, None if self.pointer.hot else self.pointer.at)
-            if not (editor.sheet or editor.past or tools.gesture):
-                chrome.draw_welcome(self, paint, area)
+        complete, pointer = True, None if self.pointer.hot else self.pointer.at
+        with self._guarded():  # even ink that cannot be shown can be saved
+            if self.clean:
+                complete = self.clean.draw(paint, area)
+            else:
+                complete = self._page.draw(paint, area, self.settings.names, pointer)
+        if not (self.clean or editor.sheet or editor.past or tools.gesture):
+            chrome.draw_welcome(self, paint, area)
         chrome.draw_bars(self, paint, area)
+        if editor.sheet and not (editor.settled or self.document.fault):
+            if self._drawn < (slow := self.document.asked + _SLOW):
+                self._alarm = min(self._alarm, slow)
+            else:
+                chrome.draw_busy(paint, area)
         if self.settings.panel:
             self._panel.draw(paint, FRect(area.right, 0, theme.PANEL, area.h))
         if tools.waiting_end is not None:
@@ -330,14 +343,14 @@ class App:
         elif self.clean and not self.toast:
             back = ("Back to the ink", self.toggle_clean)
             chrome.draw_toast(paint, chrome.Toast("Clean diagram", 0, buttons=(back,)), area)
-        elif not (tools.gesture and not tools.gesture.is_tap):
-            card.draw_card(self, paint, FRect(8, 70, area.w - 16, area.h - 78))
+        elif not self.dialogs and (tools.gesture is None or tools.gesture.is_tap):
+            card.draw_card(self, paint, FRect(8, 70, area.w - 16, area.h - 78 - 60 * bool(self.toast)))
         if self.dialogs:
             self.dialogs[-1].draw(paint)
         if self.toast and self._drawn < self.toast.until:
-            self._alarm = self.toast.until
-            if tools.waiting_end is None:
-                chrome.draw_toast(paint, self.toast, self.rect if self.dialogs else area)
+            self._alarm = min(self._alarm, self.toast.until)
+            if tools.waiting_end is None and (self.toast.bad or not self.dialogs):
+                chrome.draw_toast(paint, self.toast, self.rect if self.dialogs else area, high=bool(self.dialogs))
         elif self.toast:
             self.toast, complete = None, False
         return complete

@@ -9,9 +9,9 @@ from typing import TYPE_CHECKING
 from pygame import FRect
 
 from penapp.canvas.editing.editor import Editor
-from penapp.canvas.editing.reading import Part
+from penapp.canvas.editing.reading import Part, title_of
 from penapp.canvas.window import theme
-from penapp.canvas.window.notes import on_screen, title_of
+from penapp.canvas.window.notes import on_screen
 from penapp.canvas.window.paint import Action, Painter
 from recognizer.diagram import Edge, Node, Text
 from recognizer.ink import TEXT, UNPARSED, Point
@@ -46,13 +46,6 @@ def draw_type(paint: Painter, kind: SymbolType | str, at: Point, size: float) ->
         paint.figure(at, size, _outline(kind, kind.colour))
 
 
-def name_of(part: Part | None) -> str:
-    """What to call a symbol: its label, or else its type."""
-    if part is None:
-        return "Nothing"
-    return part.symbol.text or title_of(TEXT if isinstance(part.symbol, Text) else part.symbol.type)
-
-
 def readings(editor: Editor) -> list[tuple[str, float | None]]:
     """Every type that the selection can be given: the ranked readings with their scores, then the others."""
     ranked: dict[str, float | None] = {}
@@ -78,12 +71,12 @@ def _actions(app: App) -> list[tuple[str, str, Action]]:
     if any(not carried.isdisjoint(pin.strokes) for pin in editor.sheet.pins):
         actions.append(("Unpin", "pin", editor.unpin))
     if app.tools.dot:
-        actions.append(("Put a dot", "dot", app.tools.put_dot))
+        actions.append(("Add a dot", "dot", app.tools.put_dot))
     return actions
 
 
-def _place(around: FRect, height: float, area: FRect) -> FRect:
-    """The side of the selection where the card covers least of it."""
+def _place(editor: Editor, around: FRect, height: float, area: FRect) -> FRect:
+    """The side of the selection where the card covers least of it, and then least of the other ink."""
     gap, top = 24, around.centery - height / 2
     options = [
         FRect(around.right + gap, top, _WIDTH, height),
@@ -91,7 +84,11 @@ def _place(around: FRect, height: float, area: FRect) -> FRect:
         FRect(around.centerx - _WIDTH / 2, around.bottom + gap, _WIDTH, height),
         FRect(around.centerx - _WIDTH / 2, around.top - gap - height, _WIDTH, height),
     ]
-    best = min((option.clamp(area) for option in options), key=lambda r: math.prod(r.clip(around.inflate(20, 20)).size))
+    options = [option.clamp(area) for option in options]
+    covers = [math.prod(option.clip(around.inflate(20, 20)).size) for option in options]
+    options = [option for option, cover in zip(options, covers, strict=True) if cover == min(covers)]
+    to_page = editor.camera.to_page
+    best = options[editor.sheet.blankest([(*to_page(rect.topleft), *to_page(rect.bottomright)) for rect in options])]
     return FRect(round(best.x), round(best.y), _WIDTH, height)
 
 
@@ -105,7 +102,7 @@ def draw_card(app: App, paint: Painter, area: FRect) -> None:
     fixed = 46 + 46 * bool(part) + 38 * bool(labels) + 56 * is_edge + 24 * bool(options) + 44 * bool(actions) + 6
     rows = min(math.ceil(len(options) / _COLUMNS), _ROWS + 0.5)
     grid = min(rows * _TILE, max(_TILE, area.h - fixed))
-    rect = _place(on_screen(editor.camera, box), fixed + grid, area)
+    rect = _place(editor, on_screen(editor.camera, box), fixed + grid, area)
     paint.card(rect)
     x, y, width = rect.x + _PAD, rect.y + 46, rect.w - 2 * _PAD
     paint.text(_title(editor), (x + 2, rect.y + 24), 17, bold=True, limit=width - 80)
@@ -118,7 +115,7 @@ def draw_card(app: App, paint: Painter, area: FRect) -> None:
         _draw_ends(app, paint, part, FRect(x, y, width, 48))
         y += 56
     if options:
-        paint.heading("Read as" if part else "Make it one", (x + 2, y + 10))
+        paint.heading("Read as" if part else "Read together as", (x + 2, y + 10))
         _draw_readings(app, paint, options, FRect(x, y + 24, width + _PAD - 2, grid))
         y += 24 + grid
     share = (width + 6) / max(len(actions), 1)
@@ -162,7 +159,10 @@ def _draw_ends(app: App, paint: Painter, edge: Part, rect: FRect) -> None:
         paint.row(cell, functools.partial(setattr, app.tools, "waiting_end", end), tip, rest=theme.WELL)
         paint.heading("To" if end else "From", (cell.x + 10, cell.y + 14))
         paint.text(
-            name_of(node), (cell.x + 10, cell.y + 32), colour=theme.TEXT if node else theme.WARNING, limit=width - 16
+            app.editor.reading.name_of(node),
+            (cell.x + 10, cell.y + 32),
+            colour=theme.TEXT if node else theme.WARNING,
+            limit=width - 16,
         )
     paint.tool(FRect(rect.centerx - 22, rect.y, 44, rect.h), "reverse", app.editor.reverse, "Reverse\tR", on=True)
 
@@ -179,5 +179,7 @@ def _draw_readings(app: App, paint: Painter, options: list[tuple[str, float | No
             draw_type(paint, editor.types.get(name, name), (tile.centerx, tile.y + 19), 30)
             colour = theme.ACCENT if current else theme.TEXT
             paint.text(title, (tile.centerx, tile.y + 42), 13, colour, current, 0.5, tile.w - 6)
-            if score is not None and score >= 0.005:
-                paint.text(f"{score:.0%}", (tile.right - 4, tile.y + 10), 10, theme.MUTED, anchor=1)
+            if score is not None:  # a meter, since the scores of rival readings do not add up to one
+                paint.box(FRect(tile.centerx + 22, tile.y + 10, 3, 18), theme.LINE, 1.5)
+                height = 3 + round(15 * score)
+                paint.box(FRect(tile.centerx + 22, tile.y + 28 - height, 3, height), theme.ACCENT, 1.5)

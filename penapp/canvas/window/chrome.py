@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import functools
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
 from pygame import FRect
@@ -101,8 +101,14 @@ def draw_bars(app: App, paint: Painter, area: FRect) -> None:
     paint.tool(_slot(corner, 0), "help", app.show_help, "Help\tF1")
 
 
+def draw_busy(paint: Painter, area: FRect) -> None:
+    rect = FRect(round(area.centerx) - 48, MARGIN + BAR + 8, 96, 26)
+    paint.box(rect, theme.ACCENT_SOFT, 13)
+    paint.text("Reading…", rect.center, 14, theme.ACCENT, bold=True, anchor=0.5)
+
+
 def draw_welcome(app: App, paint: Painter, area: FRect) -> None:
-    """On an empty page. Only its buttons take the pen, so that drawing can start anywhere."""
+    """On an empty page. Drawing can start anywhere, even on its buttons."""
     x, y = area.centerx, round(area.centery) - 10
     body = "".join(f'<path d="{d}" stroke="{c}" stroke-width="2.6" transform="translate(0 124)"/>' for c, d in _SKETCH)
     paint.figure((x, y - 92), 348, body, 348)
@@ -115,14 +121,16 @@ def draw_welcome(app: App, paint: Painter, area: FRect) -> None:
         paint.text(line, (x, y + 26 + 22 * number), 16, theme.MUTED, anchor=0.5)
     paint.button(FRect(x - 165, y + 82, 160, 40), "Open the sample", app.files.open_sample, "graph")
     paint.button(FRect(x + 5, y + 82, 160, 40), "Open a file", app.files.open, "folder")
+    paint.hits[-2:] = (replace(hit, porous=True) for hit in paint.hits[-2:])
 
 
-def draw_toast(paint: Painter, toast: Toast, area: FRect) -> None:
+def draw_toast(paint: Painter, toast: Toast, area: FRect, high: bool = False) -> None:
     widths = [round(paint.width(label, bold=True)) + 24 for label, _ in toast.buttons]
     lines = paint.wrapped(toast.message, min(560, area.w - 100 - sum(widths)))
     width = round(max(paint.width(line) for line in lines)) + 36 + 28 * toast.bad + sum(widths)
     rect = FRect(0, 0, width, 24 + 20 * len(lines))
     rect.midbottom = round(area.centerx), area.bottom - MARGIN - (2 if width < area.w - 460 else BAR + 10)
+    rect.top = MARGIN if high else rect.top
     paint.card(rect, 12, theme.NIGHT)
     if not toast.buttons:
         paint.hits.pop()  # a message must not stop the pen

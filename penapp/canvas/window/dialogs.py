@@ -41,9 +41,10 @@ def _veil(size: tuple[int, int]) -> Surface:
 
 
 class Dialog:
-    """`field` takes what is typed, if there is one."""
+    """`field` takes what is typed, if there is one. A tap beside a `casual` dialog dismisses it."""
 
     field: Field | None = None
+    casual = False
 
     def __init__(self, app: App) -> None:
         self.app = app
@@ -73,7 +74,7 @@ class Dialog:
     def sheet(self, paint: Painter, title: str, size: tuple[float, float], room: FRect | None = None) -> FRect:
         """Veil the window and draw a titled card in the middle of `room`."""
         paint.surface.blit(_veil(paint.surface.get_size()), (0, 0))
-        paint.hit(paint.rect)
+        paint.hit(paint.rect, self.dismiss if self.casual else None)
         room = (room or paint.rect).inflate(-24, -24)
         width, height = round(min(size[0], room.w)), round(min(size[1], room.h))
         rect = FRect(round(room.centerx - width / 2), round(room.centery - height / 2), width, height)
@@ -119,6 +120,7 @@ class Question(Dialog):
 class Gallery(Dialog):
     """Tiles to choose one of, by a tap or with the arrow keys."""
 
+    casual = True
     _COLUMNS, _TILE = 3, 68
 
     def __init__(self, app: App, title: str, choices: Sequence[Choice]) -> None:
@@ -184,6 +186,7 @@ class Menu(Dialog):
 
 
 class Help(Dialog):
+    casual = True
     _GESTURES = (
         ("pen", "Just draw", "Shapes, arrows and words need no modes. Colour shows how each was read."),
         ("tap", "Tap to correct", "Tap a symbol to choose another reading, type its label or turn an arrow round."),

@@ -23,8 +23,6 @@ _HINTS = {
     "SDL_WINDOWS_DPI_SCALING": "1",
     "SDL_VIDEO_ALLOW_SCREENSAVER": "1",
     "SDL_VIDEO_X11_NET_WM_BYPASS_COMPOSITOR": "0",
-    "SDL_VIDEO_X11_WMCLASS": "inkgraph",
-    "SDL_VIDEO_WAYLAND_WMCLASS": "inkgraph",
 }
 
 
@@ -37,6 +35,7 @@ def open_window() -> tuple[pygame.Window, float]:
         os.environ["SDL_VIDEODRIVER"] = "x11"  # or, should that fail, Wayland's library prints a complaint of its own
     for name, value in _HINTS.items():
         os.environ.setdefault(name, value)
+    os.environ.update(SDL_VIDEO_X11_WMCLASS="inkgraph", SDL_VIDEO_WAYLAND_WMCLASS="inkgraph")  # not the script's name
     try:
         pygame.display.init()
         driver = pygame.display.get_driver()

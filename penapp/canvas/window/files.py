@@ -100,6 +100,7 @@ class Files:
 
     def open_pages(self, path: Path, pages: dict[int, Ink]) -> None:
         def load(ink: Ink) -> None:
+            # The window's own file is read again, since the user may just have saved to it.
             self._leaving(lambda: self._load(inked_pages(path)[1] if self._document.path == path else ink, path))
 
         if len(pages) == 1:

@@ -19,7 +19,7 @@ from recognizer.ink import Point
 if TYPE_CHECKING:
     from penapp.canvas.window.app import App
 
-_DRAG = 8  # pixels after which a press in a list scrolls it
+_DRAG = 8  # pixels after which a press is no tap
 _WHEEL = 48  # pixels for a notch of the wheel
 _WHEEL_ZOOM = 1.15  # for a notch
 _ARROWS = {pygame.K_LEFT: (-1, 0), pygame.K_RIGHT: (1, 0), pygame.K_UP: (0, -1), pygame.K_DOWN: (0, 1)}
@@ -35,7 +35,7 @@ class Pointer:
         self.hot: Hit | None = None
         self.hot_since = math.inf
         self.pressed: Hit | None = None
-        self._start: Point = (0, 0)
+        self._path: list[Point] = []
         self._scrolling = False
         self._panning = False
 
@@ -56,7 +56,7 @@ class Pointer:
     def down(self, at: Point, button: int) -> None:
         app = self._app
         app.refresh()
-        self.at = self._start = at
+        self.at, self._path = at, [at]
         if hit := self.hit_at(at):
             self.pressed = hit if button == pygame.BUTTON_LEFT else None
         elif app.clean:
@@ -70,9 +70,16 @@ class Pointer:
 
     def move(self, at: Point) -> None:
         app, before, self.at = self._app, self.at or at, at
-        if self.pressed and self.pressed.scroll and (self._scrolling or abs(at[1] - self._start[1]) > _DRAG):
+        if self.pressed and self.pressed.scroll and (self._scrolling or abs(at[1] - self._path[0][1]) > _DRAG):
             self._scrolling = True
             self.pressed.scroll.offset -= at[1] - before[1]
+        if self.pressed and self.pressed.porous:
+            self._path.append(at)
+            if math.dist(at, self._path[0]) > _DRAG:
+                self.pressed = None
+                app.tools.down(self._path[0])
+                for point in self._path:
+                    app.tools.move(point)
         if self._panning:
             app.camera.pan(at[0] - before[0], at[1] - before[1])
         app.tools.move(at)

@@ -10,16 +10,19 @@ from pygame import FRect
 
 from penapp.canvas.editing.camera import Camera
 from penapp.canvas.editing.editor import Selection
-from penapp.canvas.editing.reading import Part
-from penapp.canvas.editing.sheet import shifted
+from penapp.canvas.editing.reading import Part, title_of
+from penapp.canvas.editing.sheet import grown, shifted
 from penapp.canvas.editing.tools import Move, Tools
 from penapp.canvas.window import theme
 from penapp.canvas.window.icons import ICONS
 from penapp.canvas.window.paint import Painter
 from recognizer.diagram import Edge, Node
-from recognizer.ink import Box
+from recognizer.ink import Box, Point
 
-_SMALLEST = 44  # pixels of a symbol's longer side below which its name would hide the drawing
+_SMALLEST_NODE = 56  # pixels of the median node below which names would hide the drawing
+_SHORTEST_EDGE = 40  # pixels of a connector below which a sign of its direction would hide its head
+_REACH = 120  # pixels by which a note may stick out of its symbol's box
+_JOINED = 24  # pixels from a connector's end to its node within which the eye joins them
 _TAG = 18  # pixels of a tag's height
 _CLEAR = 13  # pixels between a tag and the middle of its shape's top, where a connector arrives
 
@@ -29,16 +32,13 @@ def on_screen(camera: Camera, box: Box) -> FRect:
     return FRect(x0, y0, x1 - x0, y1 - y0)
 
 
-def title_of(type: str) -> str:
-    return type.replace("_", " ").capitalize()
-
-
 class Notes:
     """Draws the notes, and tells the tools where they are, since a tap on one means its symbol."""
 
     def __init__(self, tools: Tools) -> None:
         self._tools, self._editor = tools, tools.editor
-        self._tops: dict[tuple[object, ...], float] = {}
+        self._placed: tuple[object, ...] = ()
+        self._places: dict[Part, Point] = {}
 
     def draw(self, paint: Painter, parts: list[Part], lifted: Selection, names: bool) -> None:
         editor, gesture = self._editor, self._tools.gesture
@@ -49,33 +49,58 @@ class Notes:
                 self._typed(paint, typed.text, on_screen(editor.camera, shifted(typed.box, by)), math.inf)
         pins = {pin.strokes[0]: pin for pin in editor.sheet.pins}
         warned = {warning.symbol for warning in editor.reading.diagram.warnings}
-        for part in parts:
-            rect, symbol = on_screen(editor.camera, part.box), part.symbol
-            if not paint.shows(rect.inflate(160, 60)):
+        names = names and editor.reading.node_size * editor.camera.scale >= _SMALLEST_NODE
+        x0, y0, x1, y1 = grown(
+            (*editor.camera.to_page((0, 0)), *editor.camera.to_page(paint.rect.size)), _REACH / editor.camera.scale
+        )
+        for part in parts if names or pins else ():
+            symbol, box = part.symbol, part.box
+            if box[0] > x1 or box[2] < x0 or box[1] > y1 or box[3] < y0:
                 continue
             pin = pins.get(min(part.keys, default=-1))
-            if pin and pin.text and not editor.reading.labels_of(part) and isinstance(symbol, Node):
-                self._typed(paint, pin.text, rect.inflate(-0.2 * rect.w, -0.2 * rect.h), 19 * editor.camera.zoom)
-            elif pin and pin.text and (blocks := editor.reading.labels_of(part)):
-                self._caption(paint, pin.text, on_screen(editor.camera, blocks[-1].box), part, doubtful=False)
-            elif pin and pin.text:
-                self._caption(paint, pin.text, FRect(self._midway(part)[0], (0, 8)), part, doubtful=False)
-            elif names and part.doubtful:
-                self._caption(paint, f"{symbol.text or ''} ?", rect, part, doubtful=True)
-            if names and max(rect.size) >= _SMALLEST:
-                if isinstance(symbol, Node):
-                    self._name(paint, part, symbol, rect, pin is not None, symbol.id in warned)
-                elif isinstance(symbol, Edge) and symbol.path:
+            if pin and pin.text:
+                self._label(paint, part, pin.text)
+            if pin and isinstance(symbol, Edge) and symbol.path:
+                self._joins(paint, part, symbol)
+            if not names:
+                continue
+            if isinstance(symbol, Node):
+                self._name(paint, part, symbol, pin is not None, symbol.id in warned)
+            elif isinstance(symbol, Edge) and symbol.path:
+                if max(on_screen(editor.camera, box).size) >= _SHORTEST_EDGE or symbol.id in warned:
                     self._direction(paint, part, symbol.id in warned)
+            elif part.doubtful and not self._tools.is_unfinished(part):
+                self._caption(paint, f"{symbol.text or ''}  ?", on_screen(editor.camera, box), part, doubtful=True)
+
+    def _label(self, paint: Painter, part: Part, text: str) -> None:
+        """A typed label: under the writing that it stands for, or in its place if there is none."""
+        camera, blocks = self._editor.camera, self._editor.reading.labels_of(part)
+        if blocks:
+            self._caption(paint, text, on_screen(camera, blocks[-1].box), part, doubtful=False)
+        elif isinstance(part.symbol, Node):
+            self._typed(paint, text, on_screen(camera, part.box).scale_by(0.75), 19 * camera.zoom)
+        else:
+            self._caption(paint, text, FRect(self._midway(part)[0], (0, 8)), part, doubtful=False)
+
+    def _joins(self, paint: Painter, part: Part, edge: Edge) -> None:
+        """Dotted lines from a corrected connector to the nodes that its ink does not reach."""
+        camera = self._editor.camera
+        for end, node in zip((edge.path[0], edge.path[-1]), self._editor.ends(part), strict=True):
+            if node:
+                start, box = np.array(camera.to_screen(end)), camera.box_on_screen(node.box)
+                stop = start.clip(box[:2], box[2:])
+                if (gap := math.dist(start, stop)) > _JOINED:
+                    for at in np.linspace(start, stop, min(round(gap / 7), 200)).tolist():
+                        if paint.rect.collidepoint(at):
+                            paint.disc(at, 1.5, part.colour)
 
     def _keep(self, rect: FRect, part: Part) -> None:
         self._tools.tags.append(((rect.left, rect.top, rect.right, rect.bottom), part))
 
-    def _name(self, paint: Painter, part: Part, node: Node, rect: FRect, pinned: bool, warned: bool) -> None:
+    def _name(self, paint: Painter, part: Part, node: Node, pinned: bool, warned: bool) -> None:
         name, colour = title_of(node.type), part.colour or theme.INK
         width = round(paint.width(name, 12, bold=True)) + 14 + 12 * pinned + 10 * warned
-        right = min(rect.left + width, rect.centerx - _CLEAR)
-        tag = FRect(right - width, self._top(part, right) - _TAG - 4, width, _TAG)
+        tag = self._place(part, width)
         paint.box(tag, theme.mix(theme.WHITE, colour, 0.13), _TAG / 2)
         dark = theme.mix(colour, "#000000", 0.18)
         if pinned:
@@ -85,17 +110,22 @@ class Notes:
             paint.disc((tag.right - 10, tag.centery), 3, theme.WARNING_BRIGHT)
         self._keep(tag, part)
 
-    def _top(self, part: Part, right: float) -> float:
-        """How high a shape reaches left of a place on the screen, so that a diamond's name sits close to it."""
-        camera = self._editor.camera
-        key = part.strokes, part.box, round(right - camera.x), camera.zoom
-        if key not in self._tops:
-            if len(self._tops) > 2000:
-                self._tops.clear()
-            points = np.concatenate([stroke.points for stroke in part.strokes] or [np.array([part.box[:2]])])
-            heights = points[points[:, 0] <= camera.to_page((right, 0))[0], 1]
-            self._tops[key] = max(part.box[1], float(heights.min())) if len(heights) else part.box[1]
-        return camera.to_screen((0, self._tops[key]))[1]
+    def _place(self, part: Part, width: float) -> FRect:
+        """Where a shape's name covers least ink: by choice at its top left, as close as its outline allows."""
+        camera, sheet = self._editor.camera, self._editor.reading.sheet
+        if self._placed != (state := (self._editor.reading, camera.zoom)):
+            self._placed, self._places = state, {}
+        if part not in self._places:
+            x0, y0, x1, y1 = part.box
+            wide, high, clear, gap = (pixels / camera.scale for pixels in (width, _TAG, _CLEAR, 4))
+            left, right = min(x0, (x0 + x1) / 2 - clear - wide), max(x1 - wide, (x0 + x1) / 2 + clear)
+            points = np.concatenate([stroke.points for stroke in part.strokes] or [np.array([(x0, y0)])])
+            beside = points[points[:, 0] <= left + wide + gap, 1]
+            close, level = max(y0, float(beside.min())) if len(beside) else y0, (y0 + y1 - high) / 2
+            corners = [(left, close - high - gap), (left, y0 - high - gap), (right, y0 - high - gap)]
+            corners += [(x0 - wide - 2 * gap, level), (x1 + 2 * gap, level), (left, y1 + gap), (right, y1 + gap)]
+            self._places[part] = corners[sheet.blankest([(x, y, x + wide, y + high) for x, y in corners])]
+        return FRect(camera.to_screen(self._places[part]), (width, _TAG))
 
     def _midway(self, part: Part) -> tuple[tuple[float, float], float]:
         """The middle of a connector's course on the screen, and its heading there in degrees."""
@@ -112,14 +142,15 @@ class Notes:
     def _direction(self, paint: Painter, part: Part, warned: bool) -> None:
         at, heading = self._midway(part)
         colour = theme.WARNING if warned else part.colour or theme.INK
-        ground = theme.WARNING_SOFT if warned else theme.mix(theme.WHITE, colour, 0.1)
+        ground = theme.WARNING_SOFT if warned else theme.WHITE
         turned = f'transform="rotate({round(heading / 10) * 10} 12 12) translate(3.2 3) scale(.75)"'
         body = f'<path d="{ICONS["right"]}" {turned} stroke="{colour}" stroke-width="3.2"/>'
-        paint.figure(at, 16, f'<circle cx="12" cy="12" r="11.5" fill="{ground}"/>{body}')
+        disc = f'<circle cx="12" cy="12" r="11" fill="{ground}" stroke="{colour}" stroke-width="1.7"/>'
+        paint.figure(at, 15, disc + body)
         self._keep(FRect(at[0] - 8, at[1] - 8, 16, 16), part)
 
     def _caption(self, paint: Painter, text: str, under: FRect, part: Part, doubtful: bool) -> None:
-        if self._editor.camera.zoom >= 0.45:
+        if self._editor.reading.node_size * self._editor.camera.scale >= _SMALLEST_NODE:
             tag = FRect(0, under.bottom + 3, min(round(paint.width(text, 12, bold=True)), 200) + 12, 16)
             tag.centerx = under.centerx
             paint.box(tag, theme.WARNING_SOFT if doubtful else theme.ACCENT_SOFT, 5)

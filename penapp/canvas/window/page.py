@@ -71,9 +71,9 @@ class PageView:
         with paint.clipped(area):
             complete = self._tiles.draw(paint.surface, paint.device(area), editor.camera, paint.scale)
             self._draw_carried(paint, area, complete)
+            self._draw_selection(paint, pointer)
             self._notes.draw(paint, self._parts, lifted, names)
             self._draw_trails(paint, complete)
-            self._draw_selection(paint, pointer)
             if pointer and (isinstance(gesture, tools.Erase) or (not gesture and self.tools.tool == tools.ERASER)):
                 paint.disc(pointer, tools.ERASER_RADIUS + 1, None, theme.MUTED)
         return complete

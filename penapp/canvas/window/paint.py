@@ -8,6 +8,7 @@ from __future__ import annotations
 import contextlib
 import functools
 import io
+import itertools
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -54,9 +55,10 @@ def _font(size: int, bold: bool, path: str | None = None) -> pygame.Font:
 
 def _runs(text: str, size: int, bold: bool) -> list[tuple[pygame.Font, str]]:
     """A line in pieces, each with a font that has its letters."""
-    if all(ord(letter) < _IN_OUR_FONT or letter in "…·→Δ≤≥≠“”" for letter in text):
-        return [(_font(size, bold), text)]
-    runs = fonts.font_runs(text)
+    runs: list[tuple[str | None, str]] = []
+    for ours, letters in itertools.groupby(text, lambda c: ord(c) < _IN_OUR_FONT or c in "…·←→Δ≤≥≠“”€"):
+        piece = "".join(letters)
+        runs += [(None, piece)] if ours else fonts.font_runs(piece)
     return [(_font(round(size * 0.9), False, path) if path else _font(size, bold), piece) for path, piece in runs]
 
 
@@ -71,9 +73,13 @@ def _rendered(text: str, size: int, bold: bool, colour: str) -> list[tuple[Surfa
     return [(font.render(piece, True, colour), font.get_ascent()) for font, piece in runs]
 
 
+def _one_line(text: str) -> str:
+    return drawable(text.replace("\n", " · "))
+
+
 @functools.lru_cache(maxsize=1024)
 def _shortened(text: str, size: int, bold: bool, limit: int) -> str:
-    text = drawable(text[: max(limit, 1)])
+    text = _one_line(text[: max(limit, 1)])
     if _width(text, size, bold) <= limit:
         return text
     kept = min(len(text), 2 * len(text) * limit // _width(text, size, bold))
@@ -91,12 +97,16 @@ class Scroll:
 
 @dataclass(frozen=True)
 class Hit:
-    """A part of the window that takes the pointer from the page, with what a tap on it does."""
+    """A part of the window that takes the pointer from the page, with what a tap on it does.
+
+    One that is `porous` takes taps only, and gives a drag to the page.
+    """
 
     rect: FRect
     action: Action | None = None
     tip: str = ""
     scroll: Scroll | None = None
+    porous: bool = False
 
 
 class Painter:
@@ -145,7 +155,7 @@ class Painter:
         self.figure(at, size, f'<path d="{ICONS[name]}" stroke="{colour}" stroke-width="{line}"/>')
 
     def width(self, text: str, size: float = 15, bold: bool = False) -> float:
-        return _width(drawable(text), max(1, round(size * self.scale)), bold) / self.scale
+        return _width(_one_line(text), max(1, round(size * self.scale)), bold) / self.scale
 
     def text(
         self,
@@ -186,7 +196,7 @@ class Painter:
         return len(lines) * size * 1.35
 
     def heading(self, text: str, at: Point) -> None:
-        self.text(text.upper(), at, 12, theme.MUTED, bold=True)
+        self.text(text, at, 13, theme.MUTED, bold=True)
 
     def shows(self, rect: FRect) -> bool:
         return self._clip.colliderect(rect)

@@ -8,10 +8,9 @@ from typing import TYPE_CHECKING
 
 from pygame import FRect
 
-from penapp.canvas.editing.reading import Part, Reading
+from penapp.canvas.editing.reading import Part, Reading, title_of
 from penapp.canvas.window import theme
-from penapp.canvas.window.card import draw_type, name_of
-from penapp.canvas.window.notes import title_of
+from penapp.canvas.window.card import draw_type
 from penapp.canvas.window.paint import Painter, Scroll
 from penapp.cli.terminal import counted
 from recognizer.diagram import Edge, Node, Problem, Text
@@ -58,9 +57,8 @@ class Panel:
                 y += height
 
     def _listed(self, paint: Painter, reading: Reading) -> list[_Row]:
-        """In the order of drawing, so that a new stroke does not shuffle the list."""
         row, diagram = functools.partial, reading.diagram
-        parts = sorted(reading.parts, key=lambda part: min(part.symbol.strokes, default=len(reading.sheet.strokes)))
+        parts = reading.in_order
         if not any(not isinstance(part.symbol, Text) for part in parts):
             legend = [(36, row(self._legend, name)) for name in self._app.editor.types]
             return [(44, row(_heading, "What you can draw")), *legend] if legend else []
@@ -102,7 +100,7 @@ class Panel:
             )
         doubtful = any(block.doubtful for block in reading.labels_of(part))
         colour = theme.WARNING if doubtful else theme.TEXT
-        name = name_of(part).replace("\n", " · ") + " ?" * doubtful
+        name = reading.name_of(part) + " ?" * doubtful
         paint.text(name, (rect.x + 44, rect.centery), 15, colour, bold=True, limit=rect.w - 62 - used)
 
     def _edge(self, part: Part, paint: Painter, rect: FRect) -> None:
@@ -114,7 +112,7 @@ class Panel:
             paint.box(chip, theme.WELL, 5, theme.LINE)
             paint.text(label, chip.center, 12, theme.MUTED, True, 0.5, 72)
             x = chip.right + 6
-        name, colour = name_of(target).replace("\n", " · "), theme.MUTED if target else theme.WARNING
+        name, colour = self._app.editor.reading.name_of(target), theme.MUTED if target else theme.WARNING
         paint.text(name, (x, rect.centery), 14, colour, limit=rect.right - x - 8)
 
     def _warning(self, problem: Problem, lines: list[str], paint: Painter, rect: FRect) -> None:

@@ -1,5 +1,7 @@
 """Colours and sizes."""
 
+import functools
+
 PAPER = "#fbfbfd"
 GRID = "#d9dce4"
 WHITE = "#ffffff"
@@ -28,6 +30,7 @@ PANEL = 288  # width of the side panel
 PEN = 2.2  # width of ink at 100%
 
 
+@functools.lru_cache(maxsize=512)
 def mix(colour: str, other: str, share: float) -> str:
     """A colour with that share of another."""
     pairs = ((int(colour[i : i + 2], 16), int(other[i : i + 2], 16)) for i in (1, 3, 5))

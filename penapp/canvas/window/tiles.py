@@ -19,28 +19,28 @@ from penapp.canvas.window.paint import cached_svg, svg
 from recognizer.ink import Array, Box, box_around
 
 SIDE = 256  # device pixels
-_BUDGET = 0.006  # seconds of a frame that go to tiles
+_BUDGET = 0.005  # seconds of a frame that go to tiles
 _KEPT = 320  # tiles, 80 MB; twice what a 4K screen shows
-_THINNEST = 1.0  # pixels of a line, however far out the zoom is
+_THINNEST = 1.3  # pixels of a line, however far out the zoom is
 _GRID = 24  # pixels between the dots of the paper at 100%
 _GENTLE = 0.5  # cosine of the sharpest turn that is drawn as a curve and not as a corner
-_JITTER = 3.0  # pixels; points nearer than this to their neighbours show the steps of the mouse
+_JITTER = 0.5  # pixels by which a point may be shown off its place, since a mouse rounds to whole ones
+_FACET = 2.5  # pixels of the shortest straight piece that shows as one
 
 
 def smoothed(points: Array) -> Array:
     """Points in pixels as they are shown: without the staircase of whole pixels or the facets of a fast curve."""
     if len(points) < 3:
         return points
-    points = points.copy()
-    steps = np.hypot(*np.diff(points, axis=0).T)
-    slow = np.flatnonzero(np.maximum(steps[:-1], steps[1:]) < _JITTER) + 1
-    for _ in range(3):
-        points[slow] = (points[slow - 1] + 2 * points[slow] + points[slow + 1]) / 4
+    given, points = points, points.copy()
+    for _ in range(4):
+        evened = (points[:-2] + 2 * points[1:-1] + points[2:]) / 4
+        points[1:-1] = evened.clip(given[1:-1] - _JITTER, given[1:-1] + _JITTER)
     for _ in range(2):  # Chaikin's corner cutting, on gentle turns only
         legs = np.diff(points, axis=0)
         lengths = np.hypot(*legs.T)
         gentle = (legs[:-1] * legs[1:]).sum(axis=1) > _GENTLE * lengths[:-1] * lengths[1:]
-        cut = gentle & (np.minimum(lengths[:-1], lengths[1:]) > _JITTER / 2)
+        cut = gentle & (np.minimum(lengths[:-1], lengths[1:]) > _FACET)
         if not cut.any():
             break
         share = 0.25 * cut[:, None]

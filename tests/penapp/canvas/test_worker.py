@@ -1,0 +1,36 @@
+import sys
+from dataclasses import replace
+
+from penapp.canvas.editing.sheet import Sheet
+from penapp.canvas.editing.worker import Worker
+from recognizer import Ink, Pin, recognize
+
+
+def answer(worker, sheet):
+    worker.request(sheet)
+    worker.wait(120)
+    return worker.take()
+
+
+def test_it_answers_the_newest_sheet_and_outlives_a_bad_pin_and_its_own_death(pen):
+    worker, sheet = Worker("flowchart"), Sheet()
+    try:
+        for stroke in pen.loop:
+            worker.request(sheet := sheet.with_stroke(stroke))
+        assert answer(worker, sheet).reading.diagram == replace(recognize(pen.loop), ink=None)
+        assert "unicorn" in answer(worker, sheet.pinned(Pin([sheet.strokes[0].key], "unicorn"))).fault
+        worker.process.kill()
+        fewer = sheet.without([sheet.strokes[0].key])
+        assert answer(worker, fewer).reading.diagram == replace(recognize(pen.loop[1:]), ink=None)
+        process = worker.process
+    finally:
+        worker.close()
+    assert not process.is_alive()
+
+
+def test_a_process_that_keeps_dying_is_a_fault_and_not_a_loop():
+    worker = Worker("flowchart", serve=sys.getsizeof)  # returns at once
+    try:
+        assert answer(worker, Sheet.of(Ink([[(0, 0)]]))).fault == "its process stopped"
+    finally:
+        worker.close()
