@@ -13,7 +13,8 @@ from recognizer.grammar.zones import Pool
 from recognizer.primitives.pieces import Pieces, mask_of, members
 from recognizer.primitives.polylines import TINY
 
-_STEPS, _STEPS_A_PIECE = 6_000, 500
+_STEPS, _STEPS_A_PIECE, _MOST_STEPS = 4_000, 600, 30_000  # the budget of one type on one family of pieces
+_TESTS_A_STEP = 3
 _LEAST_FIT = 0.002
 _MOST_ROUNDS = 10  # of MANY and ALL, and the depth of a rule that calls itself
 _WAYS_A_ROUND = 4  # of MANY, for each way into it
@@ -88,7 +89,7 @@ class Matcher:
         complete = True
         for name, kind in self.grammar.types.items():
             if kind.role == role and name in self.grammar.rules:
-                self._budget = _STEPS + _STEPS_A_PIECE * len(ink)
+                self._budget = min(_STEPS + _STEPS_A_PIECE * len(ink), _MOST_STEPS)
                 found[name] = [
                     (f, fit * share) for f, fit in self._call(name, (), None, 0) if (share := self._share(f))
                 ]
@@ -103,7 +104,10 @@ class Matcher:
     def _call(self, name: str, arguments: tuple[Figure, ...], zone: Zone, barred: int) -> list[Match]:
         if name not in self.grammar.rules:
             pool = self._terminals.pool(name)
-            return pool.within(*zone) if zone else [(figure, 1.0) for figure in pool.figures]
+            work = pool.work
+            found = pool.within(*zone) if zone else [(figure, 1.0) for figure in pool.figures]
+            self._budget -= (pool.work - work) // _TESTS_A_STEP
+            return found
         key = name, arguments, zone, barred
         if key not in self._memo:
             if self._depth > _DEEPEST_CALL or barred.bit_count() > 20 * _MOST_ROUNDS:

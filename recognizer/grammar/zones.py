@@ -22,6 +22,7 @@ class Pool:
         self._on_piece: dict[int, list[Figure]] = {}
         for figure in figures:
             self._on_piece.setdefault(figure.pieces.bit_length() - 1, []).append(figure)
+        self.work = 0  # grows with each test of a zone, and more for a long anchor
         self._near: dict[int, list[Figure]] = {}
         self._found: dict[tuple[str, Figure], list[tuple[Figure, float]]] = {}
 
@@ -35,6 +36,7 @@ class Pool:
                 self._near[anchor.pieces] = [f for i in members(reach) for f in self._on_piece.get(i, ())]
             test, ink = ZONES[zone], self.ink
             fits = [(f, test(ink, anchor, f)) for f in self._near[anchor.pieces] if not f.parts & anchor.parts]
+            self.work += len(fits) * (1 + len(anchor.course) // 8)
             self._found[zone, anchor] = sorted((h for h in fits if h[1] > 0), key=lambda h: -h[1])[:_MOST_IN_ZONE]
         return self._found[zone, anchor]
 
