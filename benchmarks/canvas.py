@@ -23,6 +23,7 @@ for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "PYGAME_HIDE_SUPPORT
 import numpy as np  # noqa: E402
 
 from penapp.canvas.window.app import App  # noqa: E402
+from penapp.canvas.window.display import SIZE  # noqa: E402
 from recognizer.evaluation.dataset import list_drawings  # noqa: E402
 from recognizer.ink import Array, Ink  # noqa: E402
 from recognizer.readers import read_ink  # noqa: E402
@@ -135,6 +136,7 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
         app = App("flowchart", Path(folder, "settings.json"), Path(folder))
         try:
+            app.window.size = SIZE
             print(f"window of {app.window.size[0]} x {app.window.size[1]}, {os.cpu_count()} cores")
             measure(app, inks, options)
         finally:

@@ -13,7 +13,7 @@ from penapp.cli.options import Grammar
 
 def draw(
     file: Annotated[
-        str | None, typer.Argument(metavar="[FILE]", help="The drawing to open, or the name of a new one.")
+        str | None, typer.Argument(metavar="FILE", help="The drawing to open, or the name of a new one.")
     ] = None,
     grammar: Grammar = "flowchart",
 ) -> None:

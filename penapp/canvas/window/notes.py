@@ -23,6 +23,7 @@ _SMALLEST_NODE = 56  # pixels of the median node below which names would hide th
 _SHORTEST_EDGE = 40  # pixels of a connector below which a sign of its direction would hide its head
 _REACH = 120  # pixels by which a note may stick out of its symbol's box
 _JOINED = 24  # pixels from a connector's end to its node within which the eye joins them
+_ZOOM_STEPS = 4  # times that names are placed anew while the zoom doubles
 _TAG = 18  # pixels of a tag's height
 _CLEAR = 13  # pixels between a tag and the middle of its shape's top, where a connector arrives
 
@@ -113,7 +114,7 @@ class Notes:
     def _place(self, part: Part, width: float) -> FRect:
         """Where a shape's name covers least ink: by choice at its top left, as close as its outline allows."""
         camera, sheet = self._editor.camera, self._editor.reading.sheet
-        if self._placed != (state := (self._editor.reading, camera.zoom)):
+        if self._placed != (state := (self._editor.reading, round(_ZOOM_STEPS * math.log2(camera.zoom)))):
             self._placed, self._places = state, {}
         if part not in self._places:
             x0, y0, x1, y1 = part.box
@@ -124,8 +125,9 @@ class Notes:
             close, level = max(y0, float(beside.min())) if len(beside) else y0, (y0 + y1 - high) / 2
             corners = [(left, close - high - gap), (left, y0 - high - gap), (right, y0 - high - gap)]
             corners += [(x0 - wide - 2 * gap, level), (x1 + 2 * gap, level), (left, y1 + gap), (right, y1 + gap)]
-            self._places[part] = corners[sheet.blankest([(x, y, x + wide, y + high) for x, y in corners])]
-        return FRect(camera.to_screen(self._places[part]), (width, _TAG))
+            x, y = corners[sheet.blankest([(x, y, x + wide, y + high) for x, y in corners])]
+            self._places[part] = x + wide / 2, y + high / 2
+        return FRect(camera.to_screen(self._places[part]), (width, _TAG)).move(-width / 2, -_TAG / 2)
 
     def _midway(self, part: Part) -> tuple[tuple[float, float], float]:
         """The middle of a connector's course on the screen, and its heading there in degrees."""

@@ -61,7 +61,7 @@ class Shape:
         """SVG path data in pixels at 100% from the box's corner. The rasteriser has too few digits for page units."""
         points = (self._points - self.box[:2]) / self._unit
         if np.ptp(points, axis=0).max() < 0.5:
-            points = np.array([(0, 0), (0.5, 0)])
+            points = 0.6 * np.array([(-1, 0), (0, -1), (1, 0), (0, 1), (-1, 0)])  # a dot needs more weight than a line
         points = smoothed(points) if self._smooth else points
         return "M" + ("%.2f %.2f " * len(points)) % tuple(points.ravel().tolist())
 
@@ -140,7 +140,7 @@ class Tiles:
 
     def _renew(self, place: tuple[int, int], camera: Camera, density: float) -> None:
         rect = Rect(place[0] * SIDE, place[1] * SIDE, SIDE, SIDE)
-        reach = (self._widest * camera.zoom + _THINNEST) * density
+        reach = (self._widest * camera.zoom + 2 * _THINNEST) * density
         low, high = (np.array(rect.topleft) - reach) / self._factor, (np.array(rect.bottomright) + reach) / self._factor
         touching = ((self._boxes[:, :2] <= high) & (self._boxes[:, 2:] >= low)).all(axis=1)
         marks = [self._marks[i] for i in np.flatnonzero(touching).tolist()]
