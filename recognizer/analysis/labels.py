@@ -19,6 +19,7 @@ _INSIDE = 12.0  # the odds of a block that is all inside a node, less those of o
 _SPILL = 0.3  # the share inside at which the odds are even
 _BESIDE = 3.0  # the odds of a block that touches a symbol labelled beside it
 _BESIDE_REACH = 1.6  # the gap, in heights of the writing, at which the odds are even
+_IN_TWO_NODES = -20.0  # the odds that pieces inside two different nodes are one block
 _ACROSS_BORDER = 1.5  # what it takes from the bond of two pieces that only one is inside a node
 
 
@@ -50,6 +51,7 @@ def blocks_of(zones: Mapping[Proposal, str], evidence: Geometry, pins: Sequence[
         inside[near[node.depth(page.centre[near]) > 0]] = k
     i, j = page.pairs
     odds = evidence.text_bonds() - evidence.nearness * _ACROSS_BORDER * (inside[i] != inside[j])
+    odds[(inside[i] != inside[j]) & (inside[i] >= 0) & (inside[j] >= 0)] = _IN_TWO_NODES
     once = i < j
     bonds = dict(zip(zip(i[once].tolist(), j[once].tolist(), strict=True), odds[once].tolist(), strict=True))
 

@@ -31,6 +31,8 @@ _AGAINST_PEN = 0.1  # breaks the tie for a line with no head: most are drawn fro
 _UNSEEN_WAY = 0.02  # the fit of a direction that no rule proposed, as a share of the other's
 _BEAM = 7.0  # a link that costs this much more than its connector's best is dropped
 _MOST_LINKS = 8  # for each connector
+_MOST_ENDS = 5  # for each of its ends
+_MOST_NEAR = 24  # symbols around it that are weighed at all
 _JUNCTIONS = 3  # how many connectors in a row may end on one another
 _RELATIONS = (("source", "shares_source"), ("target", "shares_target"))
 
@@ -89,6 +91,8 @@ class _Surroundings:
                 self.closeness[other] = [max(value, least, _FARTHEST) for value in odds[:2]]
             elif max(odds[:2]) > -_TOUCHING:
                 self.closeness[other] = odds[:2]
+        if len(self.closeness) > _MOST_NEAR:
+            self.closeness = dict(sorted(self.closeness.items(), key=lambda item: -max(item[1]))[:_MOST_NEAR])
         self.misfits = {name: self._misfits(name) for name in connector.types}
         self.learned = {
             other: [evidence.odds(names[other.role != NODE], connector.pieces, other.pieces) for names in _RELATIONS]
@@ -116,7 +120,8 @@ class _Surroundings:
             if option.node not in found or option.odds > found[option.node].odds:
                 found[option.node] = option
         ranked = sorted(found.values(), key=lambda option: -option.odds)
-        return [option for option in ranked if option.odds > ranked[0].odds - _BEAM or option.node is None]
+        least = ranked[0].odds - _BEAM
+        return [end for k, end in enumerate(ranked) if (k < _MOST_ENDS and end.odds > least) or end.node is None]
 
     def _misfits(self, name: str) -> list[float]:
         """The cost of the type's running along the course and against it."""

@@ -71,6 +71,7 @@ class Region:
             options[home[pieces[0]]] |= 1 << k
         tables = [(own, [self._shares.get(i, []) for i in cell]) for own, cell in zip(options, cells, strict=True)]
         self._cell = [tables[home[pieces[0]]] for pieces in self._pieces]
+        self.work = 0  # options looked at by `lost`, for the search's budget
         self._lost: dict[tuple[int, int], float] = {}
 
         claims = by_piece(list(needing))
@@ -93,6 +94,7 @@ class Region:
             gone &= ~covering
             key = before & covering, after & covering
             if key not in self._lost:
+                self.work += covering.bit_count()
                 self._lost[key] = _best_shares(pieces, after) - _best_shares(pieces, before)
             total += self._lost[key]
         return total

@@ -9,8 +9,9 @@ reached before at no greater cost is not explored again. The search keeps its ow
 from __future__ import annotations
 
 import heapq
+import math
 from collections.abc import Iterator, Mapping
-from itertools import permutations
+from itertools import islice, permutations
 from typing import NamedTuple
 
 from recognizer.analysis.links import Link
@@ -21,8 +22,11 @@ from recognizer.primitives.pieces import members
 
 _STEPS, _STEPS_AN_OPTION = 2500, 12
 _LONGEST_DETOUR = 6.0  # how much a parse may give up against the locally best choices: about two breaks of syntax
+_LOOKS_A_STEP = 100
+_MOST_ROOTS = 16
 _ON_A_LOOP = 0.5  # the cost of starting at a node that the flow comes back to
 _AGAINST_RULES = 30.0  # the cost of what a pin demands and no production allows
+_MOST_ORDERS = 720  # of unlike exits that are tried against a production
 _SLACK = 1e-6
 
 
@@ -70,7 +74,7 @@ class Syntax:
         self._onward = next((rule for rule in productions if rule != START), START)
         self._fits: dict[tuple[str, str | None, tuple[str, ...]], list[_Fit]] = {}
         self.strict = not all(any(p.head == NOTHING for p in own) for rule, own in productions.items() if rule != START)
-        self.least = {(START, p.head): p.cost for p in sorted(productions[START], key=lambda p: -p.cost)}
+        self.least = {p.head: p.cost for p in sorted(productions[START], key=lambda p: -p.cost)}
 
     def fits(self, rule: str, head: str | None, exits: tuple[str, ...], forced: bool) -> list[_Fit]:
         """The cheapest production for each way to go on from the exits, which are connector types."""
@@ -92,7 +96,7 @@ def _assignments(production: Production, exits: tuple[str, ...]) -> Iterator[_Fi
         return
     alike = len(set(exits)) == 1 and len(set(production.exits)) == 1
     orders = [tuple(range(len(production.exits)))] if alike else permutations(range(len(exits)), len(production.exits))
-    for order, _ in zip(orders, range(720), strict=False):
+    for order in islice(orders, _MOST_ORDERS):
         listed = dict(zip(order, production.exits, strict=True))
         if all(listed[k][0] == kind if k in listed else kind in more for k, kind in enumerate(exits)):
             cost = production.cost + sum(more[kind][1] for k, kind in enumerate(exits) if k not in listed)
@@ -109,6 +113,7 @@ class Search:
         self.complete = True
         self._steps = _STEPS + _STEPS_AN_OPTION * len(region.gain)
         self._best = _State(0.0, 0, (), None)
+        self._roots: list[int] | None = None
         self._longest_detour = _LONGEST_DETOUR + _AGAINST_RULES * syntax.strict
         ends = {end for link in region.links if link.connector.pin for end in (link.source, link.target)}
         self._forced = [node.pin is not None or node in ends for node in region.nodes]
@@ -124,7 +129,7 @@ class Search:
             if state is None:  # a descent is always finished; then back to the most hopeful choice not yet tried
                 if untried[0][0] > self._best.bound - _SLACK:
                     break
-                if self._steps <= 0:
+                if self._spent():
                     self.complete = False
                     break
                 _, _, detour, state = heapq.heappop(untried)
@@ -148,6 +153,9 @@ class Search:
             made = made[1]  # type: ignore[assignment]
         return choices[::-1]
 
+    def _spent(self) -> bool:
+        return self._steps <= self.region.work // _LOOKS_A_STEP
+
     def _link(self, option: int) -> Link:
         return self.region.links[option - len(self.region.nodes)]
 
@@ -164,27 +172,29 @@ class Search:
         return region.gain[link], live & ~region.excludes[link], False
 
     def _at_root(self, state: _State) -> Iterator[_State]:
-        """Begins another flow: at a node that nothing enters, at one on a loop, or at a connector from nowhere."""
+        """Begins another flow. Roots are tried in the order that they had at the very start, and only the first few."""
+        if self._roots is None:
+            options = members((1 << len(self.region.nodes)) - 1 | self.region.sourceless)
+            bounds = {k: min((child.bound for child in self._rooted(state, k)), default=math.inf) for k in options}
+            self._roots = sorted(options, key=bounds.__getitem__)
+        for k in islice((k for k in self._roots if state.live >> k & 1), 2 if self._spent() else _MOST_ROOTS):
+            yield from self._rooted(state, k)
+
+    def _rooted(self, state: _State, k: int) -> Iterator[_State]:
+        """Starts at a connector from nowhere, at a node that nothing enters, or at one on a loop."""
         region, live = self.region, state.live
-        for k in members(live & (1 << len(region.nodes)) - 1):
-            missing = _AGAINST_RULES if self._forced[k] else float("inf")
-            owed = min(
-                cost + self.syntax.least.get((START, name), missing) for name, cost in region.nodes[k].types.items()
-            )
-            visit = (_Visit(k, START, (), owed),)
-            left = live & ~region.excludes[k]
-            ways = [(0.0, left & ~region.entering[k]), *([(_ON_A_LOOP, left)] if region.circular[k] else ())]
-            for cost, rest in ways:
-                yield _State(
-                    state.bound + region.gain[k] + owed + cost + region.lost(live, rest), rest, visit, state.made
-                )
-        for k in members(live & region.sourceless):
+        if k >= len(region.nodes):
             gain, left, new = self._take(k, live)
-            taken = _State(state.bound + gain + region.lost(live, left), left, (), state.made)
             for fit in self.syntax.fits(START, None, (self._link(k).type,), self._link(k).connector.pin is not None):
-                yield from self._follow(
-                    taken._replace(bound=taken.bound + fit.cost), ((k, new),), fit, (fit.production,)
-                )
+                taken = _State(state.bound + gain + region.lost(live, left) + fit.cost, left, (), state.made)
+                yield from self._follow(taken, ((k, new),), fit, (fit.production,))
+            return
+        missing = _AGAINST_RULES if self._forced[k] else math.inf
+        owed = min(cost + self.syntax.least.get(name, missing) for name, cost in region.nodes[k].types.items())
+        left = live & ~region.excludes[k]
+        for cost, rest in [(0.0, left & ~region.entering[k]), *([(_ON_A_LOOP, left)] if region.circular[k] else ())]:
+            bound = state.bound + region.gain[k] + owed + cost + region.lost(live, rest)
+            yield _State(bound, rest, (_Visit(k, START, (), owed),), state.made)
 
     def _at_node(self, state: _State) -> Iterator[_State]:
         """Takes one more exit, in the order of their numbers so that each set comes up once, or closes the node."""

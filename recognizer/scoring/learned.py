@@ -17,6 +17,7 @@ from recognizer.scoring.network import RELATIONS, ROLES, Network, Weights
 _SUITED = 5.0  # the cost of a role past which a piece is not tried in it
 _PAIR_WEIGHT = 0.5  # the pairs of one group are far from independent
 _DOUBT = 5.0  # a change to a group that costs less than this is offered too
+_LARGEST_GROUP = 40  # pieces; more is a scribble
 _LEAST_KIN = -2.0  # the weighted odds of one symbol below which the rules do not try two pieces together
 _LEAST_TEXT = 4.0  # the cost of the text role past which a leftover piece is unparsed instead
 _STRANGER = -6.0  # the odds of any relation between symbols that are not even neighbours
@@ -80,12 +81,12 @@ class Learned(Geometry):
         found: list[Group] = []
 
         def joined(first: list[int], second: list[int], odds: float) -> None:
-            found.extend((first, second) if odds < _DOUBT else ())
+            found.extend((first, second) if odds < _DOUBT and len(first + second) <= _LARGEST_GROUP else ())
 
         def pull(first: Group, second: Group) -> float:
             return sum(self._bond[row] for row in self._between(first, second))
 
-        whole = clusters(suited, bonds, joined)
+        whole = [group for group in clusters(suited, bonds, joined) if len(group) <= _LARGEST_GROUP]
         home = {i: group for group in whole for i in group}
         for group in whole:
             found += [group, *(parts if len(parts := self.page.touching(group)) > 1 else ())]

@@ -105,3 +105,10 @@ def test_several_diagrams_share_a_page(chain, read, graph, gap):
 def test_a_long_chain_does_not_recurse(chain, read):
     result = read(chain("terminator", *["process"] * 298, "terminator"))
     assert (len(result.nodes), len(result.edges), result.warnings) == (300, 299, ())
+
+
+def test_one_line_of_writing_through_a_row_of_boxes_is_parted(read):
+    sketch = Sketch()
+    for k, label in enumerate(["all tasks", "done jobs", "next jobs"]):
+        sketch.node("process", (128 * k, 0, 128 * k + 120, 40), label)
+    assert sorted(text.owner for text in read(sketch).texts) == ["n1", "n2", "n3"]
