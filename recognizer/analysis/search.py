@@ -63,17 +63,12 @@ class _Fit(NamedTuple):
 
 
 class Syntax:
-    """Looks up the productions that allow a head with given exits.
-
-    `least` has the cheapest way to start with each head. A `strict` grammar cannot recover from a free end, so the
-    locally best choice often leads nowhere.
-    """
+    """Looks up the productions that allow a head with given exits. `least` has the cheapest start with each head."""
 
     def __init__(self, productions: Mapping[str, tuple[Production, ...]]) -> None:
         self._productions = productions
         self._onward = next((rule for rule in productions if rule != START), START)
         self._fits: dict[tuple[str, str | None, tuple[str, ...]], list[_Fit]] = {}
-        self.strict = not all(any(p.head == NOTHING for p in own) for rule, own in productions.items() if rule != START)
         self.least = {p.head: p.cost for p in sorted(productions[START], key=lambda p: -p.cost)}
 
     def fits(self, rule: str, head: str | None, exits: tuple[str, ...], forced: bool) -> list[_Fit]:
@@ -114,7 +109,7 @@ class Search:
         self._steps = _STEPS + _STEPS_AN_OPTION * len(region.gain)
         self._best = _State(0.0, 0, (), None)
         self._roots: list[int] | None = None
-        self._longest_detour = _LONGEST_DETOUR + _AGAINST_RULES * syntax.strict
+        self._longest_detour = _LONGEST_DETOUR
         ends = {end for link in region.links if link.connector.pin for end in (link.source, link.target)}
         self._forced = [node.pin is not None or node in ends for node in region.nodes]
 
@@ -133,6 +128,9 @@ class Search:
                     self.complete = False
                     break
                 _, _, detour, state = heapq.heappop(untried)
+                if detour > self._longest_detour:
+                    state = None
+                    continue
             key = state.live, state.agenda
             if state.bound > min(self._best.bound, reached.get(key, 0.0)) - _SLACK:
                 state = None
@@ -143,8 +141,8 @@ class Search:
             children = sorted(self._at_node(state) if state.agenda else self._at_root(state), key=lambda s: s.bound)
             self._steps -= 1 + len(children)
             for k, child in enumerate(children[1:]):
-                further = detour + child.bound - children[0].bound
-                if child.bound < self._best.bound and further < self._longest_detour:
+                if child.bound < self._best.bound:
+                    further = detour + child.bound - children[0].bound
                     heapq.heappush(untried, (child.bound, self._steps + k, further, child))
             state = children[0] if children else None
         choices, made = [], self._best.made
@@ -214,9 +212,13 @@ class Search:
                 for fit in self.syntax.fits(visit.rule, name, exits, self._forced[visit.node]):
                     if fit.rules not in best or cost + fit.cost < best[fit.rules][0]:
                         best[fit.rules] = cost + fit.cost, name, fit
+            closed: list[_State] = []
             for cost, name, fit in best.values():
                 made = Choice(node, name, (fit.production,)), state.made
-                yield from self._follow(_State(bound + cost, live & ~leaving, waiting, made), visit.exits, fit, ())
+                closed += self._follow(_State(bound + cost, live & ~leaving, waiting, made), visit.exits, fit, ())
+            if not closed:  # the grammar has no recovery here, so the locally best choices may lead nowhere
+                self._longest_detour = math.inf
+            yield from closed
 
     def _follow(
         self, state: _State, exits: tuple[tuple[int, bool], ...], fit: _Fit, origin: tuple[Production, ...]

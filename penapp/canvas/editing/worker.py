@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import gc
 import multiprocessing
 import os
 import signal
@@ -54,6 +55,7 @@ def serve(pipe: Connection, grammar: str) -> None:
 
                     session = Session(grammar)
                     session.read(Sheet().with_stroke([(0, 0), (9, 9)]).ink())  # loads what the first stroke will need
+                    gc.freeze()  # a full collection would otherwise walk every imported module after some stroke
                 answer = replace(session.read(sheet.ink()), ink=None)
             except InkgraphError as error:
                 answer = str(error)

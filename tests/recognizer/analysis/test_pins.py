@@ -26,7 +26,8 @@ def test_a_pin_fixes_a_type(sketch, read):
 def test_a_pin_fixes_a_group(sketch, read):
     truth = sketch.diagram()
     group = sorted(truth.nodes[1].strokes + truth.texts[1].strokes[:1])
-    assert holder(read(sketch, pins=[Pin(group)]), group).type == "process"
+    result = read(sketch, pins=[Pin(group)])
+    assert holder(result, group) is result.nodes[1]
 
 
 def test_a_pin_reverses_an_arrow(sketch, read):
