@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 
 from recognizer.analysis.assembly import assemble
 from recognizer.analysis.links import links_of
 from recognizer.analysis.matcher import Matcher
-from recognizer.analysis.merging import apart, together
+from recognizer.analysis.merging import apart, bridges, together
 from recognizer.analysis.pins import check_pins, pinned
 from recognizer.analysis.proposals import propose
 from recognizer.analysis.regions import regions_of
@@ -45,12 +46,18 @@ class Analyzer:
             texts = tuple(Text(id=f"t{k}", owner=None, box=t.box, text=t.text) for k, t in enumerate(ink.typed, 1))
             return Diagram(grammar=self.grammar.name, texts=texts, types=tuple(self.grammar.types.values()), ink=ink)
         self._islands.next_round()
-        parts = []
-        for strokes, island in apart(ink):
-            key = tuple(stroke.tobytes() for stroke in island.strokes), island.pins, island.typed
-            with one_thread():
-                parts.append((strokes, self._islands.get(key, partial(self._island, island))))
+        with one_thread():
+            parts = self._parts(ink, ())
+            if across := bridges(ink, parts):
+                parts = self._parts(ink, across)
         return together(ink, parts)
+
+    def _parts(self, ink: Ink, across: Sequence[Sequence[int]]) -> list[tuple[list[int], Diagram]]:
+        parts = []
+        for strokes, island in apart(ink, across):
+            key = tuple(stroke.tobytes() for stroke in island.strokes), island.pins, island.typed
+            parts.append((strokes, self._islands.get(key, partial(self._island, island))))
+        return parts
 
     def _island(self, ink: Ink) -> Diagram:
         self._work.next_round()

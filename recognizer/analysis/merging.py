@@ -7,17 +7,20 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
+
 from recognizer.diagram import Diagram
 from recognizer.ink import Box, Ink, Pin
 from recognizer.primitives.islands import islands
 
+_BRIDGE = 1.5  # how far short a connector might stop, as a multiple of its own size
 _KINDS = ("nodes", "edges", "loose", "texts")
 
 
-def apart(ink: Ink) -> list[tuple[list[int], Ink]]:
+def apart(ink: Ink, bridges: Sequence[Sequence[int]] = ()) -> list[tuple[list[int], Ink]]:
     """Each island's strokes by index, and its ink with its share of the pins and the typed text."""
     ties = [[i for i in (*pin.strokes, pin.source, pin.target) if i is not None] for pin in ink.pins]
-    parts = islands(ink.strokes, ties)
+    parts = islands(ink.strokes, [*ties, *bridges])
     if len(parts) == 1:
         return [(parts[0], ink)]
     boxes = [ink.box(part) for part in parts] if ink.typed else []
@@ -32,6 +35,22 @@ def apart(ink: Ink) -> list[tuple[list[int], Ink]]:
         ]
         typed = [text for text, home in zip(ink.typed, homes, strict=True) if home == k]
         found.append((part, Ink([ink.strokes[i] for i in part], pins, typed=typed)))
+    return found
+
+
+def bridges(ink: Ink, parts: Sequence[tuple[list[int], Diagram]]) -> list[list[int]]:
+    """Pairs of strokes that should not have been parted: a loose connector, and one on another island near its end."""
+    found = []
+    for strokes, diagram in parts if len(parts) > 1 else ():
+        for edge in (edge for edge in diagram.loose if edge.strokes):
+            x0, y0, x1, y1 = edge.box
+            others = sorted(set(range(len(ink.strokes))).difference(strokes))
+            owners = np.repeat(others, [len(ink.strokes[i]) for i in others])
+            points = np.concatenate([ink.strokes[i] for i in others])
+            for end in (at for at, node in ((edge.path[0], edge.source), (edge.path[-1], edge.target)) if not node):
+                gaps = np.hypot(*(points - end).T)
+                if gaps.min() < _BRIDGE * np.hypot(x1 - x0, y1 - y0):
+                    found.append([strokes[edge.strokes[0]], int(owners[gaps.argmin()])])
     return found
 
 

@@ -11,8 +11,8 @@ from recognizer.primitives.index import local_scales
 from recognizer.primitives.page import normalised
 from recognizer.primitives.polylines import Polylines
 
-_MARGIN_OF_SIZE = 0.3  # the empty space that a stroke keeps around it: a connector may stop this far short
-_LEAST_MARGIN, _MOST_MARGIN = 1.5, 5.0  # local units
+_MARGIN_OF_SIZE = 0.12  # share of its extent along an axis that a stroke keeps free: a connector may stop that short
+_LEAST_MARGIN, _MOST_MARGIN = 0.8, 2.0  # local units
 _FEWEST = 12  # strokes; fewer stay with their neighbours, whose scale they need
 
 
@@ -22,9 +22,9 @@ def islands(strokes: Sequence[Array], ties: Iterable[Sequence[int]] = ()) -> lis
         return [list(range(len(strokes)))]
     lines = Polylines(normalised(strokes)[0])
     unit, _ = local_scales(lines)
-    margin = np.clip(_MARGIN_OF_SIZE * np.abs(lines.high - lines.low), _LEAST_MARGIN * unit, _MOST_MARGIN * unit)
-    low = np.stack([lines.low.imag, lines.low.real]) - margin
-    high = np.stack([lines.high.imag, lines.high.real]) + margin
+    low, high = (np.stack([corner.imag, corner.real]) for corner in (lines.low, lines.high))
+    margin = np.clip(_MARGIN_OF_SIZE * (high - low), _LEAST_MARGIN * unit, _MOST_MARGIN * unit)
+    low, high = low - margin, high + margin
     for tie in map(list, ties):
         low[:, tie], high[:, tie] = low[:, tie].min(axis=1)[:, None], high[:, tie].max(axis=1)[:, None]
     waiting, found = [np.arange(len(strokes))], []

@@ -2,6 +2,7 @@
 
 import pytest
 
+from recognizer.primitives.islands import islands
 from recognizer.training.generator import Sketch
 
 BOTH = pytest.mark.parametrize("scores", ["learned", "geometry"])
@@ -112,3 +113,12 @@ def test_one_line_of_writing_through_a_row_of_boxes_is_parted(read):
     for k, label in enumerate(["all tasks", "done jobs", "next jobs"]):
         sketch.node("process", (128 * k, 0, 128 * k + 120, 40), label)
     assert sorted(text.owner for text in read(sketch).texts) == ["n1", "n2", "n3"]
+
+
+def test_an_arrow_that_stops_well_short_still_joins_two_islands(read):
+    sketch = Sketch()
+    first = sketch.node("process", (0, 0, 300, 150), "count all the words")
+    sketch.node("process", (0, 375, 300, 525), "print all the words")
+    sketch.arrow(first, (150, 300))
+    assert len(islands(sketch.diagram().ink.strokes)) == 2
+    assert [(edge.source, edge.target) for edge in read(sketch).edges] == [("n1", "n2")]
