@@ -11,6 +11,7 @@ from recognizer.grammar.syntax import At, Call, Choice, Repeat, Rule, Step, Word
 from recognizer.grammar.zones import ZONES
 
 TERMINALS = ("TERM_SEG", "TERM_CMP", "TERM_GRP")
+_OF_STROKES = ("side", "path", "ring")
 _WANTED = {"f": ("VARIABLE", "a variable"), "n": ("NUMBER", "a number"), "t": ("NAME", "a declared symbol")}
 
 
@@ -18,6 +19,17 @@ def unknown(word: Word, what: str, known: Iterable[str]) -> GrammarError:
     """The error for a name that is not among the known ones, with the likeliest fix."""
     close = difflib.get_close_matches(word.text, list(known), 1)
     return word.place.error(f"unknown {what} {word.text}" + (f"; did you mean {close[0]}?" if close else ""))
+
+
+def _check_numbers(condition: Call) -> None:
+    """Refuses the numbers with which a condition could never hold."""
+    words = [word for word in condition.arguments if word.kind == "NUMBER"]
+    numbers = [float(word.text) for word in words]
+    if condition.name.text == "fit" and not 0 <= numbers[0] <= 1:
+        raise words[0].place.error("a fit is from 0 to 1")
+    if len(numbers) == 2 and numbers[0] > numbers[1]:
+        across = "; across 0 degrees, write -10, 10" if condition.name.text in ("heading", "turns") else ""
+        raise words[0].place.error(f"a range gives its lower end first{across}")
 
 
 class SymbolRuleChecker:
@@ -86,12 +98,15 @@ class SymbolRuleChecker:
         name = step.name.text
         if name in CONDITIONS:
             self._check_arguments(step.name, step.arguments, CONDITIONS[name].takes, known)
+            _check_numbers(step)
             if step.result:
                 raise step.result.place.error(f"{name} is a condition and finds nothing to name; is && missing?")
             return bound, started
         if name not in TERMINALS and name not in self.rules:
             if name in self.types:
                 raise step.name.place.error(f"the symbol {name} has no rule that says how it is drawn")
+            if name in _OF_STROKES:
+                raise step.name.place.error(f"unknown rule {name}; it comes with: import strokes.")
             raise unknown(step.name, "rule or condition", [*self.rules, *CONDITIONS, *TERMINALS])
         arity = len(self.rules[name][0].head.arguments) if name in self.rules else 0
         self._check_arguments(step.name, step.arguments, "f" * arity, known)

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import codecs
+import difflib
 import os
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Container, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -12,14 +13,17 @@ from typing import Any
 from recognizer.errors import InputError
 from recognizer.files import bundled
 from recognizer.grammar import flow, syntax
-from recognizer.grammar.checks import SymbolRuleChecker, unknown
+from recognizer.grammar.checks import TERMINALS, SymbolRuleChecker, unknown
 from recognizer.grammar.conditions import CONDITIONS
 from recognizer.grammar.syntax import Call, Declaration, Import, Rule, Statement, Word
 from recognizer.ink import TEXT, UNPARSED
-from recognizer.symbols import CONNECTOR, NODE, SymbolType
+from recognizer.symbols import CONNECTOR, NODE, SymbolType, flatten_path
 
 VERSION = 1
 _LOOKS = ("outline", "round", "colour", "label")
+_FORMATS = ("mermaid", "dot", "yed", "drawio", "excalidraw")
+_MISSPELT = 0.8  # likeness from which an attribute is a slip for a known one, and not the name of another format
+_OVERHANG = 0.5  # box widths that an outline may reach out of the unit square
 _WARNING_FIELDS = ("says", "cost", "without", "at", "replaces")
 
 
@@ -62,8 +66,8 @@ def load_grammar(name: str | os.PathLike[str]) -> Grammar:
         raise InputError(f"{name}: no such grammar file; the bundled grammars are: {', '.join(bundled_grammars())}")
     if path not in _compiled or any(_contents(file) != data for file, data in _compiled[path][0].items()):
         files: dict[Path, bytes] = {}
-        statements = _statements(path, str(name) if os.path.isfile(name) else str(path), files)
-        _compiled[path] = files, _compile(path, statements, files)
+        shown = str(name) if os.path.isfile(name) else str(path)
+        _compiled[path] = files, _compile(path, shown, _statements(path, shown, files), files)
     return _compiled[path][1]
 
 
@@ -112,7 +116,7 @@ def _statements(path: Path, shown: str, files: dict[Path, bytes]) -> list[Statem
     return statements
 
 
-def _compile(path: Path, statements: Sequence[Statement], files: Iterable[Path]) -> Grammar:
+def _compile(path: Path, shown: str, statements: Sequence[Statement], files: Iterable[Path]) -> Grammar:
     rules: dict[str, list[Rule]] = {}
     types: dict[str, SymbolType] = {}
     warnings: dict[str, WarningType] = {}
@@ -135,15 +139,19 @@ def _compile(path: Path, statements: Sequence[Statement], files: Iterable[Path])
         else:
             types[name.text] = _symbol(declaration)
     if not types:
-        raise syntax.Place(str(path), 1, 1).error("the grammar declares no node and no connector")
+        raise syntax.Place(shown, 1, 1).error("the grammar declares no node and no connector")
 
     of_symbols = _reachable([name for name in types if name in rules], rules)
     SymbolRuleChecker(rules, types).check(of_symbols)
+    _check_declared(rules, types, of_symbols)
     productions = flow.unconstrained(types)
     if flow.START in rules:
         costs = {name: warning.cost for name, warning in warnings.items()}
         of_diagrams = {name: rule for name, rule in rules.items() if name not in of_symbols}
         productions = flow.FlowCompiler(of_diagrams, types, costs).productions()
+    for declaration in declarations:
+        if declaration.kind.text in (NODE, CONNECTOR) and declaration.name.place.file == shown:
+            _check_readable(declaration.name, rules, productions)
     weights = next(filter(os.path.isfile, (file.with_suffix(".npz") for file in files)), None)
     return Grammar(path.stem, types, {name: rules[name] for name in of_symbols}, productions, warnings, weights)
 
@@ -153,6 +161,31 @@ def _reachable(names: list[str], rules: Mapping[str, Sequence[Rule]]) -> list[st
         called = (s.name.text for rule in rules[name] for s in syntax.steps_in(rule.body) if isinstance(s, Call))
         names += [n for n in dict.fromkeys(called) if n in rules and n not in names]
     return names
+
+
+def _check_declared(rules: Mapping[str, Sequence[Rule]], types: Container[str], of_symbols: Container[str]) -> None:
+    """A rule that draws a symbol needs that symbol's declaration."""
+    of_diagram = _reachable([flow.START], rules) if flow.START in rules else []
+    for name, alternatives in rules.items():
+        calls = [s for rule in alternatives for s in syntax.steps_in(rule.body) if isinstance(s, Call)]
+        draws = any(call.name.text in (*TERMINALS, *CONDITIONS) for call in calls)
+        like_itself = any(call.name.text == "like" and name in (a.text for a in call.arguments) for call in calls)
+        as_symbol = like_itself or (draws and name in of_diagram[1:])
+        if as_symbol and name not in types and name not in of_symbols:
+            raise alternatives[0].head.name.place.error(f"{name} is not a declared symbol; add: node {name} {{ }}")
+
+
+def _check_readable(
+    name: Word, rules: Mapping[str, Sequence[Rule]], productions: Mapping[str, Sequence[flow.Production]]
+) -> None:
+    """A type that a file declares is meant to be read. An imported one may be left unused."""
+    if name.text not in rules:
+        slip = "".join(f"; is {close} misspelt?" for close in difflib.get_close_matches(name.text, rules, 1, _MISSPELT))
+        raise name.place.error(f"{name.text} would never be read: no rule says how it is drawn{slip}")
+    ways = [production for own in productions.values() for production in own]
+    exits = (exit for way in ways for exit in (*way.exits, *(exit for exit, _ in way.more)))
+    if name.text not in {way.head for way in ways} | {connector for connector, _ in exits}:
+        raise name.place.error(f"{name.text} would never be read: no rule that {flow.START} leads to names it")
 
 
 def _attributes(declaration: Declaration, numbers: tuple[str, ...]) -> dict[str, Any]:
@@ -166,7 +199,14 @@ def _attributes(declaration: Declaration, numbers: tuple[str, ...]) -> dict[str,
     return found
 
 
+def _check_spelling(key: Word, known: Sequence[str]) -> None:
+    if key.text not in known and difflib.get_close_matches(key.text, known, 1, _MISSPELT):
+        raise unknown(key, "attribute", known)
+
+
 def _check_version(declaration: Declaration) -> None:
+    for key, _ in declaration.attributes:
+        _check_spelling(key, ("version",))
     version = _attributes(declaration, ("version",)).get("version", VERSION)
     if version != VERSION:
         cause = f"the grammar is written in version {version:g} of the language; this release reads version {VERSION}"
@@ -178,10 +218,15 @@ def _symbol(declaration: Declaration) -> SymbolType:
     looks = {key: exports.pop(key) for key in _LOOKS if key in exports}
     name, role = declaration.name.text, declaration.kind.text
     for key, value in declaration.attributes:
+        _check_spelling(key, (*_LOOKS, *_FORMATS))
         try:
             SymbolType(name, role, **{key.text: looks[key.text]} if key.text in looks else {})
         except InputError as error:
             raise value.place.error(str(error)) from None
+        if key.text == "outline" and any(abs(line - 0.5).max() > 0.5 + _OVERHANG for line in flatten_path(value.text)):
+            raise value.place.error("an outline lies in the unit square: its x and y run from 0 to 1")
+        if key.text == "round" and looks["round"] and "outline" in looks:
+            raise key.place.error("round makes a rounded box, so give either round or an outline")
     return SymbolType(name, role, **{"label": "inside" if role == NODE else "beside", **looks}, exports=exports)
 
 

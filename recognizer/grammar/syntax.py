@@ -33,12 +33,22 @@ KEYWORD.2: /(TERM_[A-Z]+|SEEN|NOTHING|WARN|COST)\b/
 NAME: /[a-z]\w*/
 VARIABLE: /[A-Z]\w*/
 STRING: /"[^"\n]*"/
-NUMBER: /-?\d+(\.\d+)?/
+NUMBER: /-?(\d*\.)?\d+/
 %ignore /\s+/
 %ignore /%[^\n]*/
 """
 _DEEPEST_BRACKETS = 40
 _SPOKEN = {"NAME": "a name", "VARIABLE": "a variable", "STRING": "a string", "NUMBER": "a number"}
+# Habits from other languages, by the text from the place of the mistake on. The first that matches is shown.
+_HINTS = {
+    r"\w*(\([^()]*\))?\s*\w*\s*::=|(node|connector|warning|import)\s": "is a full stop missing before this?",
+    r"#[0-9a-fA-F]{3,6}\b|-[a-z]": 'a colour, or a value with a hyphen, goes in "double quotes"; a name has no hyphen',
+    r"#|//|/\*": "a comment starts with %",
+    r"['\u2018\u2019\u201c\u201d]": 'a string goes in plain "double quotes"',
+    r":?=|->": "a rule is written: name ::= body.",
+    r"&(?!&)|and\b": "steps are joined by &&",
+    r";": "a statement ends with a full stop",
+}
 
 
 class Place(NamedTuple):
@@ -126,16 +136,22 @@ def parse(text: str, file: str) -> list[Statement]:
         tree = _parser().parse(text)
     except lark.UnexpectedCharacters as error:
         cause = "this string has no closing quote" if error.char == '"' else f"unexpected character {error.char!r}"
-        raise GrammarError(file, error.line, error.column, cause) from None
+        raise GrammarError(file, error.line, error.column, cause + _hint(text, error.pos_in_stream)) from None
     except lark.UnexpectedToken as error:
         token, ended = error.token, error.token.type == "$END"
         expected = sorted({_spoken(name) for name in error.accepts or error.expected})
         cause = f"expected {' or '.join(expected)}, found {'the end of the file' if ended else repr(str(token))}"
         line, column = (token.end_line, token.end_column) if ended else (token.line, token.column)
-        if re.match(r"\s*::=", text[token.start_pos :]) and not ended:
-            cause += " (does the rule before it end with a full stop?)"
+        if token.type == "LBRACE" and re.search(r"\b(node|connector|warning)\s+[A-Z]\w*\s*$", text[: token.start_pos]):
+            cause = "a name starts with a small letter; a capital makes it a variable"
+        elif not ended:
+            cause += _hint(text, token.start_pos)
         raise GrammarError(file, line or 1, column or 1, cause) from None
     return [_built(child, file, 0) for child in tree.children]
+
+
+def _hint(text: str, start: int | None) -> str:
+    return next((f" ({hint})" for habit, hint in _HINTS.items() if re.match(habit, text[start:])), "")
 
 
 def _spoken(terminal: str) -> str:

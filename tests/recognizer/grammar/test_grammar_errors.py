@@ -45,6 +45,23 @@ BASE = "node box {} connector line_ {} box ::= TERM_CMP. line_ ::= TERM_CMP.\n"
         ("diagram ::= more. more ::= more.", 28, "would never end"),
         ("diagram ::= crate.", 13, "neither a declared symbol nor a diagram rule"),
         ("diagram ::= SEEN.", 1, "stands alone"),
+        ("node disc {}", 6, "never be read: no rule says how it is drawn"),
+        ("node circle {} circel ::= TERM_CMP.", 6, "is circel misspelt?"),
+        ("disc R ::= TERM_CMP && like(R, disc).", 1, "add: node disc"),
+        ("disc R ::= TERM_CMP && closed(R). diagram ::= disc.", 1, "add: node disc"),
+        ('node a { color: "#ff0000" }', 10, "did you mean colour?"),
+        ("grammar g { versoin: 2 }", 13, "did you mean version?"),
+        ('node a { outline: "M 50 0 L 100 100 L 0 100 Z" }', 19, "unit square"),
+        ('node a { round: 0.2, outline: "M 0 0 L 1 1" }', 10, "either round or an outline"),
+        ("box ::= TERM_CMP S && heading(S, 350, 10).", 34, "lower end first"),
+        ("box ::= TERM_CMP && fit(80).", 25, "from 0 to 1"),
+        ("box ::= ring.", 9, "import strokes"),
+        ("box ::= TERM_CMP box R ::= TERM_SEG.", 18, "full stop missing"),
+        ("node Disc {}", 11, "small letter"),
+        ("node a { mermaid: lean-r }", 23, "double quotes"),
+        ("node a { colour: #ff0000 }", 18, "double quotes"),
+        ("# a remark", 1, "starts with %"),
+        ("box := TERM_CMP.", 5, "name ::= body"),
     ],
 )
 def test_a_mistake_is_reported_with_line_column_and_cause(tmp_path, text, column, cause):
@@ -53,6 +70,12 @@ def test_a_mistake_is_reported_with_line_column_and_cause(tmp_path, text, column
         load_grammar(file)
     assert cause in caught.value.cause
     assert str(caught.value).startswith(f"{file}:2:{column}: ")
+
+
+def test_a_new_shape_that_no_diagram_rule_names_is_refused(tmp_path):
+    (file := tmp_path / "g.epf").write_text("import flowchart.\nnode disc {} disc ::= ring. steps ::= disc.")
+    with pytest.raises(GrammarError, match="2:6: disc would never be read: no rule that diagram leads to"):
+        load_grammar(file)
 
 
 def test_a_mistake_in_an_import_names_that_file(tmp_path):
@@ -76,7 +99,7 @@ def test_a_grammar_saved_on_windows_loads(tmp_path, encoding):
 def test_a_changed_file_is_compiled_again(tmp_path):
     (file := tmp_path / "g.epf").write_text(BASE)
     assert load_grammar(file) is load_grammar(file)
-    file.write_text(BASE + "node disc {}")
+    file.write_text(BASE + "node disc {} disc ::= TERM_CMP && fit(.5).")
     assert "disc" in load_grammar(file).types
 
 
