@@ -6,6 +6,7 @@ import contextlib
 import gzip
 import io
 import os
+import re
 import sys
 import zlib
 from collections.abc import Iterator
@@ -21,6 +22,8 @@ MAX_NESTING = 200  # elements inside elements; well inside Python's recursion li
 MAX_STROKES = 200_000
 MAX_POINTS = 5_000_000
 
+_CONTENTS = re.compile(r'[\ufeff\s]*(<[^>]*>.*>|\{\s*")', re.DOTALL)  # XML or JSON, where a path was expected
+
 
 def name_of(source: Source, name: str | None = None) -> str:
     """What error messages call the source."""
@@ -28,6 +31,10 @@ def name_of(source: Source, name: str | None = None) -> str:
         return name
     if isinstance(source, bytes):
         return "input"
+    if not isinstance(source, str | os.PathLike):
+        raise InputError(f"a file is given as a path or as bytes, not as {type(source).__name__}")
+    if isinstance(source, str) and _CONTENTS.match(source) and not os.path.lexists(source):
+        raise InputError("a string is taken as a path; give a file's contents as bytes, with .encode()")
     return "standard input" if source == "-" else os.fspath(source)
 
 

@@ -29,6 +29,7 @@ _WIDEST_PEN = 0.015  # of the drawing's diagonal; an intricate filled path thinn
 _SIMPLE_SEGMENTS = 10  # a rounded box has as many; the outline of a pen stroke has more
 _HEAD_SIZE = 5.0  # line widths, the size of a usual marker...
 _SMALLEST_HEAD = 8.0  # ...but at least this many pixels
+_SAME_PLACE = 0.1  # pixels by which rounding may part two copies of a path
 _ASCENT = 0.9  # of the font size, above the baseline
 
 
@@ -189,7 +190,7 @@ def _add_figures(figures: list[_Figure], document: Any, notebook: Notebook) -> N
     while figures and _is_background(figures[0], viewport):
         paper = figures.pop(0).element.fill
     size = diagonal([line for figure in figures for line in figure.lines]) if figures else 0.0
-    for figure in _rejoined(figures):
+    for figure in _rejoined(_without_backings(figures)):
         element = figure.element
         if not figure.stroked:
             _add_filled(figure, size, paper, notebook)
@@ -206,6 +207,20 @@ def _add_figures(figures: list[_Figure], document: Any, notebook: Notebook) -> N
 def _is_background(figure: _Figure, viewport: Array) -> bool:
     is_box = figure.segments <= 6 and len(figure.lines) == 1
     return is_box and not figure.stroked and bool((np.ptp(figure.lines[0], axis=0) >= viewport).all())
+
+
+def _without_backings(figures: list[_Figure]) -> list[_Figure]:
+    """Many exporters write a shape twice, once for its fill and once for its border. The border is the ink."""
+
+    def backs(fill: _Figure, border: _Figure) -> bool:
+        if fill.stroked or not border.stroked or len(fill.lines) > len(border.lines):
+            return False
+        return all(
+            abs(len(one) - len(other)) <= 1 and np.allclose(one[: len(other)], other[: len(one)], 0, _SAME_PLACE)
+            for one, other in zip(fill.lines, border.lines, strict=False)
+        )
+
+    return [f for k, f in enumerate(figures) if not any(backs(f, near) for near in figures[max(k - 1, 0) : k + 2])]
 
 
 def _has_marker(element: Any, end: str) -> bool:

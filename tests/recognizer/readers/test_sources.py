@@ -185,3 +185,10 @@ STROKES = {
 @pytest.mark.parametrize(("name", "count"), STROKES.items())
 def test_files_of_real_programs_have_their_strokes(public_data, name, count):
     assert len(read_ink(public_data / "formats" / name).strokes) == count
+
+
+@pytest.mark.parametrize("given", [INK.decode(), '{"format": "inkgraph/1"}', io.BytesIO(INK), None])
+def test_what_is_neither_a_path_nor_bytes_is_refused_in_a_short_line(given):
+    for read in (read_ink, read_diagram):
+        with pytest.raises(InputError, match=r"^a (string|file) .{,60} bytes.{,30}$"):
+            read(given)

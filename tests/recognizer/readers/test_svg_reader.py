@@ -112,3 +112,10 @@ DOUBLING = "".join(f'<g id="g{i + 1}"><use href="#g{i}"/><use href="#g{i}"/></g>
 def test_what_cannot_be_read_is_refused(body, cause):
     with pytest.raises(InputError, match=cause):
         read_ink(svg(body))
+
+
+@pytest.mark.parametrize("order", [1, -1])
+def test_a_shape_written_as_a_fill_and_a_border_is_one_stroke(order):
+    pair = '<polygon points="0,0 90,0 90,50 0,50" fill="pink"/>', '<path d="M0 0H90V50H0Z" fill="none" stroke="red"/>'
+    ink = read_ink(svg("".join(pair[::order]) + '<polygon points="0,99 90,99 90,150 0,150" fill="pink"/>'))
+    assert [ink.box([i]) for i in range(len(ink.strokes))] == [(0, 0, 90, 50), (0, 99, 90, 150)]
