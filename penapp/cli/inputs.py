@@ -17,7 +17,7 @@ STANDARD_STREAM = "-"
 # In a folder, a file with one of these names is meant as a drawing, so it is a failure if it cannot be read.
 _INK_EXTENSIONS = (".inkml", ".xopp", ".excalidraw")
 _NOT_DRAWINGS = (".", "~$")  # hidden files, and Office's lock files
-_RESULT_OPENING = re.compile(rb'\s*\{\s*"format":\s*"inkgraph/')
+_RESULT_OPENING = re.compile(rb'\s*\{\s*"format":\s*"inkgraph/|<svg [^>\n]* role="img" class="inkgraph" ')
 
 
 @dataclass(frozen=True)
@@ -80,10 +80,12 @@ def _under(folder: str, path: str) -> Input:
 
 def _is_result(path: str) -> bool:
     """Whether an earlier run wrote the file."""
-    if path.lower().endswith(".json") and os.path.isfile(path) and os.access(path, os.R_OK):
+    if path.lower().endswith((".overlay.svg", ".overlay.png")):
+        return True
+    if path.lower().endswith((".json", ".svg")) and os.path.isfile(path) and os.access(path, os.R_OK):
         with open(path, "rb") as file:
-            return bool(_RESULT_OPENING.match(file.read(64)))
-    return path.lower().endswith((".overlay.svg", ".overlay.png"))
+            return bool(_RESULT_OPENING.match(file.read(256)))
+    return False
 
 
 def _holds_ink(path: str) -> bool:

@@ -13,6 +13,7 @@ def to_svg(scene: Scene, *, opaque: bool = True) -> bytes:
     size = f'width="{scene.width}" height="{scene.height}"'
     parts = [
         f'<svg xmlns="http://www.w3.org/2000/svg" {size} viewBox="0 0 {scene.width} {scene.height}" role="img"'
+        ' class="inkgraph"'
         ' font-family="DejaVu Sans, Verdana, Arial, sans-serif" fill="none"'
         ' stroke-linecap="round" stroke-linejoin="round">',
         f"<title>{escape(drawable(scene.title))}</title>",
