@@ -59,6 +59,10 @@ class Dialog:
         """What Escape does."""
         self.close()
 
+    def abandon(self) -> None:
+        """What closing the window does."""
+        self.dismiss()
+
     def key(self, key: int) -> None:
         """Any other key that the field has no use for."""
 

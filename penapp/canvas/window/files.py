@@ -81,7 +81,7 @@ class Files:
 
     def quit(self) -> None:
         for dialog in self._app.dialogs[::-1]:
-            dialog.dismiss()
+            dialog.abandon()
         self._leaving(self._app.stop)
 
     def open_sample(self) -> None:

@@ -151,7 +151,14 @@ class Typing(Dialog):
 class LabelDialog(Typing):
     def __init__(self, app: App, text: str, done: Callable[[str], None]) -> None:
         super().__init__(app, Field(text, lines=True))
-        self._done = done
+        self._done, self._before = done, text
+
+    def abandon(self) -> None:
+        """What was typed is work too, so the question about unsaved changes must cover it."""
+        if self.field.text == self._before:
+            self.dismiss()
+        else:
+            self.accept()
 
     def accept(self) -> None:
         self.close()

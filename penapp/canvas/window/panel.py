@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from penapp.canvas.window.app import App
 
 _HEAD = 76
+_FEW_WARNINGS = 4  # shown until the user asks for all, so that the graph stays in sight
 _Row = tuple[float, Callable[[Painter, FRect], None]]
 
 
@@ -30,6 +31,7 @@ class Panel:
         self._reading: Reading | None = None
         self._rows: list[_Row] = []
         self._chosen: Part | None = None
+        self._all_warnings = False
 
     def draw(self, paint: Painter, rect: FRect) -> None:
         reading, fault = self._app.editor.reading, self._app.document.fault
@@ -82,7 +84,18 @@ class Panel:
             warnings.append((18 + 18 * len(lines), row(self._warning, problem, lines)))
         if not warnings:
             return [(52, _all_well), *rows]
-        return [(40, row(_heading, counted(len(warnings), "warning"))), *warnings, *rows]
+        heading = counted(len(warnings), "warning")
+        if (rest := len(warnings) - _FEW_WARNINGS) > 1:
+            switch = 32, row(self._switch, "Show fewer" if self._all_warnings else f"Show {rest} more")
+            warnings = [*(warnings if self._all_warnings else warnings[:_FEW_WARNINGS]), switch]
+        return [(40, row(_heading, heading)), *warnings, *rows]
+
+    def _switch(self, words: str, paint: Painter, rect: FRect) -> None:
+        def toggle() -> None:
+            self._all_warnings, self._reading = not self._all_warnings, None
+
+        paint.row(rect, toggle)
+        paint.text(words, (rect.x + 42, rect.centery), 14, theme.ACCENT, bold=True)
 
     def _legend(self, name: str, paint: Painter, rect: FRect) -> None:
         draw_type(paint, self._app.editor.types.get(name, name), (rect.x + 25, rect.centery), 30)

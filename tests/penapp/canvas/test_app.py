@@ -176,6 +176,27 @@ def test_a_double_tap_opens_the_label(drawn):
     assert drawn.app.dialogs[-1].field.text == "a"
 
 
+def test_closing_the_window_keeps_a_label_that_is_being_typed(drawn, tmp_path):
+    drawn.app.document.save(tmp_path / "a.inkml")
+    drawn.drag([(400, 260)])
+    drawn.key("return")
+    drawn.write("half a thought")
+    drawn.send(pygame.Event(pygame.QUIT))
+    drawn.press("Save")
+    assert [pin.text for pin in read_ink(tmp_path / "a.inkml").pins] == ["half a thought"]
+
+
+def test_many_warnings_fold_so_that_the_graph_stays_in_sight(window, pen):
+    app = window.app
+    app.editor.commit(app.editor.sheet.of(Ink([pen.box(x, 200, x + 160, 270) for x in range(100, 1300, 300)])))
+    window.send()
+    folded, rest = len(app.hits), len(app.editor.reading.diagram.warnings) - 4
+    window.press(f"Show {rest} more")
+    assert len(app.hits) > folded
+    window.press("Show fewer")
+    assert len(app.hits) == folded
+
+
 def test_no_display_is_one_line(run, monkeypatch):
     for name in ("DISPLAY", "WAYLAND_DISPLAY", "SDL_VIDEODRIVER"):
         monkeypatch.delenv(name, raising=False)
