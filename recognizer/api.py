@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import functools
+import io
 import os
 from collections.abc import Iterable
 from dataclasses import replace
@@ -43,6 +44,8 @@ def recognize(
         GrammarError: The grammar has a mistake.
     """
     session = Session(grammar, scores, text=text, words=words)
+    if isinstance(source, io.IOBase | bytearray | memoryview):
+        raise InputError(f"a source is a path or bytes, not a {type(source).__name__}: pass its contents as bytes")
     if isinstance(source, str | os.PathLike | bytes):
         ink = read_ink(source, page=page)
     elif page not in (None, 1):
@@ -51,7 +54,7 @@ def recognize(
         ink = source if isinstance(source, Ink) else Ink(source)
     else:
         raise InputError(f"a source is a path, bytes, an Ink or a list of strokes, not {type(source).__name__}")
-    if pins := tuple(pins):
+    if pins := Ink(ink.strokes, pins).pins if pins else ():
         named = {i for pin in pins for i in pin.strokes}
         ink = Ink(ink.strokes, [*(pin for pin in ink.pins if named.isdisjoint(pin.strokes)), *pins], typed=ink.typed)
     return session.read(ink)

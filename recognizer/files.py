@@ -22,7 +22,8 @@ def write_atomically(path: str | os.PathLike[str], data: bytes) -> None:
 
 
 def _replace(target: Path, data: bytes) -> None:
-    target.parent.mkdir(parents=True, exist_ok=True)
+    with contextlib.suppress(FileExistsError):  # a file in the way; opening then says "not a directory"
+        target.parent.mkdir(parents=True, exist_ok=True)
     draft = target.with_name(f".inkgraph-{os.urandom(6).hex()}.tmp")
     try:
         with open(draft, "xb") as file:

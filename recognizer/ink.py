@@ -22,6 +22,7 @@ Box = tuple[float, float, float, float]
 
 TEXT = "text"
 UNPARSED = "unparsed"
+_MOST_VALUES = 4  # x, y, time and pressure; where every stroke is two or three longer rows, the rows are not points
 LARGEST_COORDINATE = 1e100  # squares of distances must stay finite
 
 
@@ -99,11 +100,16 @@ class Ink:
     def __init__(
         self, strokes: Iterable[Any] = (), pins: Iterable[Pin] = (), *, typed: Iterable[TypedText] = ()
     ) -> None:
-        checked = tuple(_checked(s, i) for i, s in enumerate(strokes))
+        tables = [_table(stroke, index) for index, stroke in enumerate(strokes)]
+        if {len(table) for table in tables} in ({2}, {3}) and max(table.shape[1] for table in tables) > _MOST_VALUES:
+            raise InputError("the strokes look like [xs, ys]; give each as a list of points, zip(xs, ys)")
+        checked = tuple(map(_frozen, tables))
         _check_range(checked)
         vars(self).update(strokes=checked, pins=tuple(pins), typed=tuple(typed))
         pinned: set[int] = set()
         for pin in self.pins:
+            if not isinstance(pin, Pin):
+                raise InputError(f"a pin is a Pin, not a {type(pin).__name__}")
             for index in (*pin.strokes, pin.source, pin.target):
                 if index is not None and not 0 <= index < len(self.strokes):
                     raise InputError(f"a pin names stroke {index}, but there are {len(self.strokes)} strokes")
@@ -127,7 +133,7 @@ class Ink:
         return box_around(chosen) if chosen else (0.0, 0.0, 0.0, 0.0)
 
 
-def _checked(stroke: Any, index: int) -> Array:
+def _table(stroke: Any, index: int) -> Array:
     try:
         points = np.asarray(stroke, dtype=float)
     except (TypeError, ValueError, OverflowError):
@@ -136,7 +142,11 @@ def _checked(stroke: Any, index: int) -> Array:
         raise InputError(f"stroke {index} has no points")
     if points.ndim != 2 or points.shape[1] < 2:
         raise InputError(f"stroke {index} is not a list of (x, y) points")
-    points = np.array(points[:, :2], order="C")
+    return points
+
+
+def _frozen(table: Array) -> Array:
+    points = np.array(table[:, :2], order="C")
     points.flags.writeable = False
     return points
 

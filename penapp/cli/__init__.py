@@ -34,7 +34,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except Exception as error:
         if hasattr(error, "format_message"):  # a usage error; its class differs between versions of typer
             command = getattr(getattr(error, "ctx", None), "command_path", "inkgraph")
-            terminal.complain(f"{error.format_message().rstrip('.')}; see '{command} --help'")
+            terminal.complain(f"{error.format_message().rstrip('.')} (see '{command} --help')")
             return terminal.BAD_INPUT
         terminal.complain(terminal.describe_bug(error))
         return terminal.BUG

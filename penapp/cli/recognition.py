@@ -99,7 +99,7 @@ def _recognize(
     name, inks = input.name, _inks(input, page)
     as_lines = printing and (several or len(inks) > 1)
     if as_lines and format and format.name != "json":
-        raise InputError(f"{name}: has {len(inks)} pages; choose one with --page, or use -o or --out-dir")
+        raise InputError(f"{name}: {len(inks)} pages have ink; choose one with --page, or use -o or --out-dir")
     pages = []
     for number, ink in inks.items():
         diagram = api.recognize(ink, **settings)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import importlib.util
 import math
 import shlex
 import sys
@@ -14,7 +15,7 @@ import typer
 
 from penapp.cli import terminal
 from penapp.cli.options import Grammar, check_recognizer
-from recognizer.errors import InputError
+from recognizer.errors import InkgraphError, InputError
 
 if TYPE_CHECKING:
     from recognizer.readers import Annotated as Drawing
@@ -94,6 +95,8 @@ def _started(paths: list[Path]) -> Iterator[tuple[list[Drawing], Callable[[str, 
     """The drawings, and a function that shows the progress of training on them."""
     from recognizer.evaluation.dataset import read_truth
 
+    if importlib.util.find_spec("torch") is None:
+        raise InkgraphError('training needs PyTorch: install inkgraph with its "train" extra')
     logged: set[tuple[str, int]] = set()
     with terminal.progress() as advance:
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import importlib.util
 import itertools
 import multiprocessing
 import os
@@ -16,7 +15,7 @@ from pathlib import Path
 import numpy as np
 
 from recognizer.diagram import Diagram
-from recognizer.errors import InkgraphError, InputError
+from recognizer.errors import InputError
 from recognizer.grammar import load_grammar
 from recognizer.ink import Array
 from recognizer.readers import Annotated
@@ -96,14 +95,12 @@ def train(
     Generated flowcharts join them where the grammar has all the generator's symbols. A run that is
     stopped leaves its latest weights beside `out`, as <stem>.checkpoint.npz.
     """
-    if importlib.util.find_spec("torch") is None:
-        raise InkgraphError('training needs PyTorch: install inkgraph with its "train" extra')
     usable = [d.diagram for d in drawings if d.sound and d.diagram.ink and d.diagram.ink.strokes]
     if not usable:
         raise InputError("no drawing has ink and a graph that agrees with it, so there is nothing to learn from")
     from recognizer.training.fitting import fit
 
-    source = _Source(usable, _GENERATED_TYPES <= load_grammar(grammar).types.keys(), seed)
+    source = _Source(usable, load_grammar(grammar).types.keys() >= _GENERATED_TYPES, seed)
     first = source.example(0)
     inputs = (table.shape[1] for table in (first.graph.pieces, first.graph.pairs, first.shapes))
     steps = max(1, round(STEPS * effort))

@@ -1,4 +1,5 @@
 import json
+import sys
 from dataclasses import replace
 from pathlib import Path
 
@@ -86,7 +87,15 @@ def test_a_file_without_truth_fails_and_the_rest_are_measured(run, database, wri
     assert "c.inkml: has no truth" in err
 
 
+def test_training_without_pytorch_names_the_extra(run, database, monkeypatch):
+    monkeypatch.setitem(sys.modules, "torch", None)
+    code, _, err = run("train", "db")
+    assert (code, err.count("\n")) == (2, 1)
+    assert '"train" extra' in err
+
+
 def test_training_gets_the_train_split_and_says_how_to_use_the_weights(run, database, monkeypatch):
+    pytest.importorskip("torch", reason='training needs the "train" extra')
     calls = []
 
     def train(drawings, out, *, progress, **options):

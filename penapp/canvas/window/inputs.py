@@ -146,6 +146,10 @@ def press_key(app: App, key: int, modifiers: int, letter: str) -> None:
         dialog = app.dialogs[-1]
         if dialog.field and (dialog.field.composing or keyboard.edit(dialog.field, key, modifiers)):
             return
+        if isinstance(dialog, keyboard.LabelDialog) and key == pygame.K_s and modifiers & keyboard.COMMAND:
+            dialog.abandon()
+            press_key(app, key, modifiers, letter)
+            return
         {pygame.K_ESCAPE: dialog.dismiss, pygame.K_RETURN: dialog.accept}.get(key, lambda: dialog.key(key))()
     elif modifiers & keyboard.COMMAND:
         if action := _commands(app, bool(modifiers & pygame.KMOD_SHIFT)).get(key):

@@ -186,6 +186,15 @@ def test_closing_the_window_keeps_a_label_that_is_being_typed(drawn, tmp_path):
     assert [pin.text for pin in read_ink(tmp_path / "a.inkml").pins] == ["half a thought"]
 
 
+def test_ctrl_s_saves_a_label_that_is_being_typed(drawn, tmp_path):
+    drawn.app.document.save(tmp_path / "a.inkml")
+    drawn.drag([(400, 260)])
+    drawn.key("return")
+    drawn.write("half a thought")
+    drawn.key("ctrl+s")
+    assert [pin.text for pin in read_ink(tmp_path / "a.inkml").pins] == ["half a thought"]
+
+
 def test_many_warnings_fold_so_that_the_graph_stays_in_sight(window, pen):
     app = window.app
     app.editor.commit(app.editor.sheet.of(Ink([pen.box(x, 200, x + 160, 270) for x in range(100, 1300, 300)])))
