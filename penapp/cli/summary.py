@@ -11,7 +11,7 @@ from recognizer.diagram import Text as Block
 from recognizer.ink import Box
 
 _MOST_STROKES = 20  # indices listed on the line of unparsed strokes
-_DOUBTFUL = 0.5  # a label that is more likely wrong than right is marked
+_DOUBTFUL = 0.6  # a label is marked below this probability of being right, as on the canvas
 
 
 def headline(diagram: Diagram) -> str:

@@ -64,7 +64,7 @@ def train_text(
 ) -> None:
     """Rebuild the handwriting reader.
 
-    It takes about an hour on one core. Files named in listInkML_Test.txt are never used.
+    It takes about 45 minutes on one core. Files named in listInkML_Test.txt are never used.
     """
     from penapp.cli.outputs import Protected
     from recognizer.evaluation.dataset import list_drawings

@@ -5,25 +5,32 @@ from __future__ import annotations
 import bisect
 import itertools
 import math
+import operator
 import re
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
+
+import numpy as np
 
 from recognizer.errors import InputError
 from recognizer.ink import Array
 from recognizer.text.alphabet import ROOT, ROOT_END, spell, tidy
 from recognizer.text.ctc import best_path, likely_strings, log_likelihoods
+from recognizer.text.image import line_image
 from recognizer.text.layout import Run
 from recognizer.text.lines import seen_runs
 from recognizer.text.model import Model
+from recognizer.text.network import sign_probabilities
 
-TIE = 7.0  # nats, or about 1 to 1000: no prior brings back a reading that the ink puts further behind its best
-
+_TIE = 3.0  # nats, or 1 to 20: a reading that the ink puts further behind its best is no longer tied with it
+_LOST = 7.0  # nats, or about 1 to 1000: no prior brings back a reading that is further behind than this
+_CLEAR = 0.7  # a run whose best reading is less probable than this gets a second look
+_WIDER = 1.25  # the stretch of the second look, which parts crowded signs
 _MOST = 32  # candidates for a block
 _SEARCH_LANGUAGE = 0.5  # the n-grams' weight while searching; the ranking has its own
 _SEARCH_SIGN = 1.0  # nats for each sign while searching, which offset the n-grams' taste for short strings
 _SEARCH_WORD = 2.5  # the factor for a sign that goes on with one of the user's words
-_ODD_CASE = 2.0  # nats for a change of case inside a word
+_ODD_CASE = 3.0  # nats for a change of case inside a word; half as much for one name in two cases
 _LONGEST_WORD = 40  # letters
 _LETTERS = re.compile(r"[^\W\d_]+")
 _WORD = re.compile(r"\w+")
@@ -34,17 +41,20 @@ _NOT_BRACKET = re.compile(r"[^][(){}" + ROOT + ROOT_END + "]")
 
 
 class Candidate(NamedTuple):
-    """`ink` and `language` are log probabilities; `unpaired` counts brackets."""
+    """`ink` and `language` are log probabilities; `unpaired` counts brackets; `behind` is the nats beyond a tie."""
 
     text: str
     ink: float
     language: float
     signs: int
     unpaired: int
+    behind: float
 
     @property
     def style(self) -> float:
-        return -_ODD_CASE * len(_CASE_CHANGE.findall(self.text))
+        names = names_in(self.text)
+        two_ways = len(names) - len({name.lower() for name in names})
+        return -_ODD_CASE * (len(_CASE_CHANGE.findall(self.text)) + two_ways / 2)
 
     @property
     def promise(self) -> float:
@@ -82,7 +92,7 @@ class Vocabulary:
 
 def candidates_of(model: Model, strokes: Sequence[Array], vocabulary: Vocabulary) -> list[Candidate]:
     """The most promising first. None is empty, so ink that looks like no sign has no candidates."""
-    found = [Candidate("", 0.0, 0.0, 0, 0)]
+    found = [Candidate("", 0.0, 0.0, 0, 0, 0.0)]
     for run, frames in seen_runs(model.network, strokes):
         if readings := _readings(model, run, frames, vocabulary):
             found = [_joined(start, run.joint, end) for start, end in itertools.product(found, readings)]
@@ -93,9 +103,7 @@ def candidates_of(model: Model, strokes: Sequence[Array], vocabulary: Vocabulary
 
 def _joined(start: Candidate, joint: str, end: Candidate) -> Candidate:
     text = start.text + joint + end.text if start.text else end.text
-    return Candidate(
-        text, start.ink + end.ink, start.language + end.language, start.signs + end.signs, start.unpaired + end.unpaired
-    )
+    return Candidate(text, *map(operator.add, start[1:], end[1:]))
 
 
 def _readings(model: Model, run: Run, frames: Array, vocabulary: Vocabulary) -> list[Candidate]:
@@ -107,19 +115,21 @@ def _readings(model: Model, run: Run, frames: Array, vocabulary: Vocabulary) -> 
             factor /= math.exp(_ODD_CASE)
         return factor * _SEARCH_WORD if vocabulary.words and vocabulary.goes_on(string + sign) else factor
 
-    strings = [
-        string for string in dict.fromkeys([best_path(frames), *likely_strings(frames, favour)]) if string.strip()
-    ]
-    if not strings:
+    views = [frames]
+    if log_likelihoods(frames, [best_path(frames)])[0] < math.log(_CLEAR):
+        views.append(sign_probabilities(model.network, line_image(run.trace, _WIDER)))
+    found = dict.fromkeys([*map(best_path, views), *likely_strings(views[-1], favour)])
+    if not (strings := [string for string in found if string.strip()]):
         return []
-    inks = log_likelihoods(frames, strings)
+    inks = np.mean([log_likelihoods(view, strings) for view in views], axis=0).tolist()
     readings = []
     for string, ink in zip(strings, inks, strict=True):
-        if ink >= max(inks) - TIE:
+        if ink >= max(inks) - _LOST:
             signs, text = tidy(string), spell(string)
             if run.bracketed and re.search(r".[-+*/ ]", text):
                 text = f"({text})"
-            readings.append(Candidate(text, ink, model.ngrams.log_probability(signs), len(signs), _unpaired(signs)))
+            language, behind = model.ngrams.log_probability(signs), max(max(inks) - ink - _TIE, 0)
+            readings.append(Candidate(text, ink, language, len(signs), _unpaired(signs), behind))
     return readings
 
 

@@ -11,10 +11,10 @@ import numpy as np
 from recognizer.ink import Array
 from recognizer.text.alphabet import BLANK, CLASS, SIGNS
 
-_BEAM = 16  # strings kept after each frame
+_BEAM = 12  # strings kept after each frame
 _FAINT = 1e-3  # a sign less probable than this in a frame starts no new string
 _BRANCHES = 6  # signs tried in a frame, at most
-_HOPELESS = 1e-5  # of the best string's weight
+_HOPELESS = 1e-4  # of the best string's weight
 _TINY = 1e-300
 
 
@@ -37,7 +37,7 @@ def likely_strings(frames: Array, favour: Callable[[str, str], float]) -> list[s
         for string, (closed, open) in beam.items():
             for sign, probability in signs:
                 weight = (closed if string[-1:] == sign else closed + open) * probability
-                if weight > _HOPELESS / 10:
+                if weight > _HOPELESS:
                     grown.setdefault(string + sign, [0.0, 0.0])[1] += weight * favour(string, sign)
         kept = heapq.nlargest(_BEAM, grown.items(), key=lambda item: item[1][0] + item[1][1])
         best = sum(kept[0][1])
@@ -53,10 +53,10 @@ def log_likelihoods(frames: Array, strings: Sequence[str]) -> list[float]:
     skips = (states[2:] != states[:-2]).astype(float)
     forward = np.zeros(states.shape)
     forward[0] = 1
-    for row in frames:
+    for emitted in frames[:, states]:
         reached = forward.copy()
         reached[1:] += forward[:-1]
         reached[2:] += forward[:-2] * skips
-        forward = reached * row[states]
+        forward = reached * emitted
     ends = (forward[max(2 * len(s) - 1, 0) : 2 * len(s) + 1, k].sum() for k, s in enumerate(strings))
     return [math.log(end + _TINY) for end in ends]

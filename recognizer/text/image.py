@@ -38,9 +38,10 @@ def trace_of(strokes: Iterable[Array]) -> Trace:
     return np.concatenate([part for points in strokes for part in (points[:, 0] + 1j * points[:, 1], LIFT)])
 
 
-def line_image(trace: Trace) -> Array:
+def line_image(trace: Trace, stretch: float = 1.0) -> Array:
     """(HEIGHT, width, DIRECTIONS) values from 0 to 1; the width is a multiple of FRAME."""
-    return draw(normalised(trace))
+    trace = normalised(trace)
+    return draw(trace.real * stretch + 1j * trace.imag)
 
 
 def normalised(trace: Trace) -> Trace:

@@ -35,25 +35,36 @@ class Ngrams:
 
     def __init__(self, keys: Array, shares: Array) -> None:
         self.keys, self.shares = keys, shares
-        self._keys, self._shares = keys.data, shares.data
+        self._keys, self._shares = keys.data, shares.ravel().data
         self._after = functools.lru_cache(maxsize=1 << 16)(self._look_up)
+        self._contexts = functools.lru_cache(maxsize=1 << 14)(self._find_contexts)
 
     def probability(self, string: str, sign: str) -> float:
         """Of `sign` coming after `string`."""
-        return (1 - _SURPRISE) * self._after((EDGE + string + sign)[-_ORDER:]) + _SURPRISE / len(SIGNS)
+        return self._after((EDGE + string)[1 - _ORDER :], sign)
 
     def log_probability(self, string: str) -> float:
         return sum(math.log(self.probability(string[:k], sign)) for k, sign in enumerate(string + EDGE))
 
-    def _find(self, signs: str, column: int) -> float | None:
-        key = _key(signs)
-        row = bisect.bisect_left(self._keys, key)
-        return self._shares[row, column] if row < len(self._keys) and self._keys[row] == key else None
+    def _find_contexts(self, context: str) -> tuple[tuple[int, int, int, float], ...]:
+        """Each known ending of the context, longest first: the key and rows of what follows it, and its spare share."""
+        shorter = self._contexts(context[1:]) if context else ()
+        key, keys = _key(context), self._keys
+        row = bisect.bisect_left(keys, key)
+        if row == len(keys) or keys[row] != key:
+            return shorter
+        first = bisect.bisect_left(keys, key << _BITS, row)
+        last = bisect.bisect_left(keys, key + 1 << _BITS, first, min(first + len(SIGNS) + 1, len(keys)))
+        return ((key << _BITS, first, last, self._shares[2 * row + 1]), *shorter)
 
-    def _look_up(self, signs: str) -> float:
-        if not signs:
-            return 1 / len(SIGNS)
-        return self._find(signs, 0) or (self._find(signs[:-1], 1) or 1.0) * self._after(signs[1:])
+    def _look_up(self, context: str, sign: str) -> float:
+        code, weight = _CODE[sign], 1 - _SURPRISE
+        for key, first, last, spare in self._contexts(context):
+            row = bisect.bisect_left(self._keys, key | code, first, last)
+            if row < last and self._keys[row] == key | code:
+                return weight * self._shares[2 * row] + _SURPRISE / len(SIGNS)
+            weight *= spare
+        return (weight + _SURPRISE) / len(SIGNS)
 
     @classmethod
     def count(cls, strings: Iterable[str]) -> Ngrams:

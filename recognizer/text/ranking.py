@@ -20,6 +20,7 @@ DOUBTS = ("constant", "lead", "ink", "language", "signs")
 
 _LISTED_WORD = 5.0  # nats for one of the user's words
 _OTHER_CASE = 0.4  # the share of a known name's worth that depends on its case
+_OVERRULING = 2.0  # extra nats for each nat beyond a tie; kept out of the fit, which would undo it
 _SURE = 1e-4  # a lead beyond these odds says no more
 _ALTERNATIVES = 4
 _LEAST_ALTERNATIVE = 0.001
@@ -33,6 +34,7 @@ class Options:
         self.forms = [plain(candidate.text) for candidate in candidates]
         self.names = [names_in(candidate.text) for candidate in candidates]
         self.fixed = np.array([c.style + _LISTED_WORD * vocabulary.count_in(c.text) for c in candidates])
+        self._guard = np.array([_OVERRULING * c.behind for c in candidates])
         self._own = np.array([(c.ink, c.language, c.signs, c.unpaired) for c in candidates])
         self._answers = np.array([form in answers for form in self.forms])
 
@@ -46,7 +48,7 @@ class Options:
 
     def shares(self, terms: Array, weights: Array) -> list[float]:
         """Each candidate's probability, given that one of them is right."""
-        scores = (terms * weights).sum(axis=1) + self.fixed
+        scores = (terms * weights).sum(axis=1) + self.fixed - self._guard
         odds = np.exp(scores - scores.max())
         return (odds / odds.sum()).tolist()
 

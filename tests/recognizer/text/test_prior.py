@@ -12,6 +12,7 @@ from recognizer import Diagram, Edge, Ink, Node, Text
 from recognizer.text import candidates
 from recognizer.text.alphabet import CLASS, SIGNS, spell
 from recognizer.text.ctc import best_path, likely_strings, log_likelihoods
+from recognizer.text.image import trace_of
 from recognizer.text.layout import Run
 from recognizer.text.ngrams import EDGE, Ngrams
 from recognizer.text.reader import Reader
@@ -32,7 +33,8 @@ def frames_of(*places):
 @pytest.fixture
 def read(monkeypatch):
     def read(*places, words=(), typed=None, exits=0):
-        monkeypatch.setattr(candidates, "seen_runs", lambda _, strokes: [(Run(strokes), frames_of(*places))])
+        monkeypatch.setattr(candidates, "seen_runs", lambda _, strokes: [(Run(trace_of(strokes)), frames_of(*places))])
+        monkeypatch.setattr(candidates, "sign_probabilities", lambda *_: frames_of(*places))
         diagram = Diagram(
             grammar="any",
             nodes=(Node(id="n", type="any", box=BOX, text=typed),),
@@ -47,6 +49,7 @@ def read(monkeypatch):
 
 def test_language_breaks_a_tie_but_does_not_overrule_clear_ink(read):
     assert read("w", {"i": 0.4, "1": 0.6}, "ndow").text == "window"
+    assert read("ye", {"s": 0.005, "z": 0.995}).text == "yez"
     assert read("w", {"i": 0.0005, "1": 0.9995}, "ndow", words=["window"], typed="window").text == "w1ndow"
 
 

@@ -38,7 +38,7 @@ def test_words_code_and_rows_are_read(write, text):
     assert read(write(text)).text == text
 
 
-@pytest.mark.parametrize(("new", "known"), [("stark", "start"), ("prant", "print"), ("yep", "yes"), ("enb", "end")])
+@pytest.mark.parametrize(("new", "known"), [("stark", "start"), ("prant", "print"), ("yez", "yes"), ("enb", "end")])
 def test_a_clearly_written_new_word_survives_the_prior(write, new, known):
     diagram = Reader([known]).read(page(write(new), write(known, y=40), write(known, y=80)))
     assert [plain(text.text) for text in diagram.texts] == [new, known, known]
