@@ -26,7 +26,7 @@ _SCORE_SOFTNESS = 3.0  # the cost at which a symbol's score has fallen to 1/e
 _JOINT = 1.0  # local units between the tip of one connector and the tail of the one that goes on from it
 
 
-@dataclass
+@dataclass(eq=False)
 class _Line:
     """One edge: a link, and any others that only go on with it."""
 
@@ -36,7 +36,7 @@ class _Line:
 
 
 def _lines(choices: Sequence[Choice], page: Page) -> list[_Line]:
-    """Joins a connector to the one whose tip it starts at, if it has no source of its own."""
+    """The chosen links as edges. A chain of connectors, each starting at the tip of the last, is one."""
     lines = [_Line(c.symbol, [c.symbol.connector], c.productions) for c in choices if isinstance(c.symbol, Link)]
     chosen = by_piece([line.link.connector for line in lines])
     line_of = {line.link.connector: line for line in lines}
@@ -46,19 +46,27 @@ def _lines(choices: Sequence[Choice], page: Page) -> list[_Line]:
             if main and (end := getattr(line_of[main[0]].link, side)):
                 line.link = replace(line.link, **{side: end})
     for later in list(lines):
-        after = later.link
-        if after.connector.pin or (after.source and not after.via[0]):
-            continue
-        reach = _JOINT * page.unit[after.connector.pieces[0]]
-        for line in lines:
-            before = line.link
-            runs_on = before.via[1] and before.via[1].mask & after.connector.mask and before.target is after.target
-            if runs_on and not before.connector.pin and abs(before.course[-1] - after.course[0]) < reach:
-                line.link = replace(before, course=before.course + after.course, via=(before.via[0], after.via[1]))
-                line.parts += later.parts
-                lines = [other for other in lines if other is not later]
-                break
+        if earlier := next(
+            (line for line in lines if line is not later and _runs_on(line.link, later.link, page)), None
+        ):
+            before, after = earlier.link, later.link
+            via = before.via[0], after.via[1]
+            earlier.link = replace(before, target=after.target, via=via, course=before.course + after.course)
+            earlier.parts += later.parts
+            free_tail = earlier.productions[:1] if before.source is None else ()
+            earlier.productions = (*free_tail, *later.productions[after.source is None :])
+            lines.remove(later)
     return lines
+
+
+def _runs_on(before: Link, after: Link, page: Page) -> bool:
+    """The second starts at the tip of the first, and neither has a node of its own at that joint."""
+    if before.connector.pin or after.connector.pin or before.target not in (None, after.target):
+        return False
+    own_source = after.source not in (None, before.source) and not after.via[0]
+    looping = before.source is not None and before.source is after.target and not (before.via[1] or after.via[0])
+    gap = abs(before.course[-1] - after.course[0])
+    return not own_source and not looping and gap < _JOINT * page.unit[after.connector.pieces[0]]
 
 
 class _Strokes:

@@ -14,6 +14,7 @@ _LONGEST_HOOK = 0.75  # share of the way travelled that a hook may reach back
 _LARGEST_HEAD = 3.0  # local units
 _HOOK_SLACK = 0.45  # a drawn head may lie this far around a point before the pen's last sharp turn
 _RING_GAP = 0.15  # share of a piece's size; with its ends this close it is a ring, whose last side is no hook
+_LEAST_LEG = 0.2  # share of the largest piece, or of the largest head; smaller pieces do not steer a course
 _ONWARD_GAP = 0.5  # share of a leg's size by which it may miss the line that it continues
 
 
@@ -99,13 +100,15 @@ def unhooked(ink: Pieces, piece: int) -> tuple[tuple[complex, ...], tuple[float,
 
 def spine(ink: Pieces, pieces: Sequence[int]) -> tuple[complex, ...]:
     """The longest onward course through some pieces: a connector's line without its heads."""
-    courses = [unhooked(ink, i)[0] for i in sorted(pieces, key=lambda i: -ink.size[i])]
+    ranked = sorted(pieces, key=lambda i: -ink.size[i])
+    least = _LEAST_LEG * min(ink.size[ranked[0]], _LARGEST_HEAD * ink.unit[ranked[0]])
+    courses = [unhooked(ink, i)[0] for i in ranked if ink.size[i] >= least]
 
     def grown(seed: int) -> tuple[complex, ...]:
         line, left = courses[seed], [c for k, c in enumerate(courses) if k != seed]
         for _ in range(2):
-            while onward := [(abs(c[0] - line[-1]), k, c) for k, leg in enumerate(left) for c in _onward(line, leg)]:
-                _, k, course = min(onward, key=lambda option: option[:2])
+            while onward := [(*way, k) for k, leg in enumerate(left) for way in _onward(line, leg)]:
+                _, course, k = min(onward, key=lambda option: option[0])
                 line += course
                 del left[k]
             line = line[::-1]
@@ -117,11 +120,8 @@ def spine(ink: Pieces, pieces: Sequence[int]) -> tuple[complex, ...]:
     return max(map(grown, range(min(2, len(courses)))), key=reach)
 
 
-def _onward(line: tuple[complex, ...], leg: tuple[complex, ...]) -> list[tuple[complex, ...]]:
+def _onward(line: tuple[complex, ...], leg: tuple[complex, ...]) -> list[tuple[float, tuple[complex, ...]]]:
+    """The ways in which a leg could go on from the line's end, each with its gap as a share of the leg."""
     heading = arrival(line).conjugate()
-    return [
-        course
-        for course in (leg, leg[::-1])
-        if abs(course[0] - line[-1]) < _ONWARD_GAP * abs(course[-1] - course[0])
-        and (-arrival(course[::-1]) * heading).real > _SHARP
-    ]
+    ways = [(abs(course[0] - line[-1]) / (abs(leg[-1] - leg[0]) + TINY), course) for course in (leg, leg[::-1])]
+    return [(gap, way) for gap, way in ways if gap < _ONWARD_GAP and (-arrival(way[::-1]) * heading).real > _SHARP]

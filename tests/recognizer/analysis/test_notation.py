@@ -2,8 +2,9 @@
 
 import pytest
 
+from recognizer import recognize
 from recognizer.primitives.islands import islands
-from recognizer.training.generator import Sketch
+from recognizer.training.generator import Sketch, generate
 
 BOTH = pytest.mark.parametrize("scores", ["learned", "geometry"])
 
@@ -122,3 +123,8 @@ def test_an_arrow_that_stops_well_short_still_joins_two_islands(read):
     sketch.arrow(first, (150, 300))
     assert len(islands(sketch.diagram().ink.strokes)) == 2
     assert [(edge.source, edge.target) for edge in read(sketch).edges] == [("n1", "n2")]
+
+
+def test_a_chain_whose_legs_are_read_apart_is_still_one_edge(graph):
+    truth = generate(101)
+    assert graph(recognize(truth.ink.strokes, text=False)) == graph(truth)
