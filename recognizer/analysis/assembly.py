@@ -50,8 +50,8 @@ def _lines(choices: Sequence[Choice], page: Page) -> list[_Line]:
             (line for line in lines if line is not later and _runs_on(line.link, later.link, page)), None
         ):
             before, after = earlier.link, later.link
-            via = before.via[0], after.via[1]
-            earlier.link = replace(before, target=after.target, via=via, course=before.course + after.course)
+            outer = before.via[0], after.via[1]
+            earlier.link = replace(before, target=after.target, via=outer, course=before.course + after.course)
             earlier.parts += later.parts
             free_tail = earlier.productions[:1] if before.source is None else ()
             earlier.productions = (*free_tail, *later.productions[after.source is None :])

@@ -81,15 +81,15 @@ class Matcher:
         self._budget = self._depth = 0
 
     def match(
-        self, role: str, ink: Pieces, groups: Sequence[Sequence[int]], kin: Sequence[int]
+        self, role: str, ink: Pieces, groups: Sequence[Sequence[int]], kin: Sequence[int], patience: int
     ) -> tuple[dict[str, list[Match]], bool]:
-        """Every reading of the ink's parts as each type in a role, and whether the budget of steps sufficed."""
+        """Every reading of the ink's parts as each type in a role, and whether `patience` budgets sufficed."""
         self._terminals, self._memo, self._depth = _Terminals(ink, groups, kin), {}, 0
         found: dict[str, list[Match]] = {}
         complete = True
         for name, kind in self.grammar.types.items():
             if kind.role == role and name in self.grammar.rules:
-                self._budget = min(_STEPS + _STEPS_A_PIECE * len(ink), _MOST_STEPS)
+                self._budget = patience * min(_STEPS + _STEPS_A_PIECE * len(ink), _MOST_STEPS)
                 found[name] = [
                     (f, fit * share) for f, fit in self._call(name, (), None, 0) if (share := self._share(f))
                 ]

@@ -117,7 +117,7 @@ def _matched(
     own_kin = tuple(mask_of(local[j] for j in members(kin[i]) if j in local) for i in family)
     matches, complete = page.memo.get(
         (role, tuple(line.tobytes() for line in lines), unit.tobytes(), own_groups, own_kin),
-        lambda: matcher.match(role, Pieces(lines, unit), own_groups, own_kin),
+        lambda: matcher.match(role, Pieces(lines, unit), own_groups, own_kin, evidence.patience),
     )
     found: dict[int, Proposal] = {}
     for name, readings in matches.items():

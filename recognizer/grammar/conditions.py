@@ -122,6 +122,15 @@ def rounded(ink: Pieces, figure: Figure) -> float:
 
 
 @_condition("f")
+def elliptic(ink: Pieces, figure: Figure) -> float:
+    """The ink follows an ellipse of any tilt: with its spread made even, it keeps one distance from its centre."""
+    points = _squared(ink, figure.pieces)[0] - (0.5 + 0.5j)
+    skew = (points**2).mean() / ((np.abs(points) ** 2).mean() + TINY)
+    radii = np.abs(points - skew / (1 + math.sqrt(max(0.0, 1 - abs(skew) ** 2))) * points.conj())
+    return _between(float(radii.std() / (radii.mean() + TINY)), 0, 0.05, 0.06)
+
+
+@_condition("f")
 def wavy(ink: Pieces, figure: Figure) -> float:
     """The course bends both ways."""
     steps = [b - a for a, b in pairwise(figure.course) if abs(b - a) > 0.08 * figure.size]

@@ -45,10 +45,9 @@ def _stepped(values: Array, sizes: Array) -> Array:
 class Page(Pieces):
     """One or more strokes as pieces. A piece is a whole stroke, or the part of one that draws one symbol.
 
-    Points are complex and in page units, in which the median stroke is about 1 across; arrays are indexed by piece. Every
-    threshold is relative to a piece's own `size` or to `unit`, the size of a typical stroke near it, so nothing
-    depends on the input's scale or on ink far away. The strokes in `whole` are never cut. `memo` keeps work
-    that the next page may share.
+    Points are complex and in page units, in which the median stroke is about 1 across. Every threshold is relative to
+    a piece's own `size` or to its `unit`, so nothing depends on the input's scale or on ink far away. The strokes in
+    `whole` are never cut. `memo` keeps work that the next page may share.
     """
 
     def __init__(self, strokes: Sequence[Array], whole: Collection[int] = (), memo: Memo | None = None) -> None:
@@ -70,7 +69,7 @@ class Page(Pieces):
 
     @cached_property
     def coarse_unit(self) -> Array:
-        """`unit` in steps of a half octave from each piece's own size, so that one more letter nearby rarely moves it."""
+        """`unit` in half octaves from each piece's own size, so that one more letter nearby rarely moves it."""
         return _stepped(self.unit, self.size)
 
     @cached_property

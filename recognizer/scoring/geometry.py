@@ -20,6 +20,7 @@ _LETTER, _LINE = 1.3, 2.6  # local units: a piece up to the first is writing, fr
 _MINOR, _MAJOR = 0.45, 0.8  # the same as shares of the largest piece around, for drawings with little text
 _SKIP_LETTER, _SKIP_LINE = 0.8, 8.0  # the cost of leaving such a piece out of every shape and connector
 _CURLY = 1.25  # length over size, from which a piece is no plain line
+_SMALLEST_SIDE = 0.45  # local units; of a plain line or ring that could be part of a node
 _KIN_GAP = 0.6  # share of the smaller piece's size
 _WORD_GAP = 0.9  # local units between the boxes of two strokes of one block of text
 
@@ -32,11 +33,12 @@ class Geometry:
     """`leftover[i]` is the cost of leaving piece i out of all shapes and connectors; it is then text if `writing[i]`.
 
     `weight` scales the costs of poor geometric fits against the rest of the evidence, and `nearness` the odds that
-    come from distances.
+    come from distances. `patience` multiplies the rules' budget: the less the evidence rules out, the more they need.
     """
 
     weight = 2.0
     nearness = 1.0
+    patience = 3
 
     def __init__(self, page: Page) -> None:
         self.page = page
@@ -51,12 +53,14 @@ class Geometry:
         page = self.page
         large = page.size > np.minimum(_LETTER * page.unit, _MINOR * page.largest)
         chord = np.abs(page.outlines[:, 0] - page.outlines[:, -1])
-        plain = (page.length < _CURLY * page.size) | (chord < 0.3 * page.size)
+        plain = (page.length < _CURLY * page.size) | (chord < 0.4 * page.size)
         i, j = page.pairs
         ends = page.outlines[:, [0, -1]]
         meets = np.abs(ends[i, :, None] - ends[j, None]).min(axis=(1, 2)) < _KIN_GAP * page.size[i]
         goes_on = np.bincount(i, meets & large[j]) > 0
-        return np.flatnonzero(large | goes_on | (plain & (page.size > 0.7 * page.unit)) | (role != NODE)).tolist()
+        return np.flatnonzero(
+            large | goes_on | (plain & (page.size > _SMALLEST_SIDE * page.unit)) | (role != NODE)
+        ).tolist()
 
     def kin(self) -> list[int]:
         """For each piece, the set of pieces that could be in one symbol with it."""

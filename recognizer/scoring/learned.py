@@ -32,7 +32,7 @@ class Learned(Geometry):
     """A group's cost is that of its pieces' role, of each pair inside it being one symbol, and of those across not."""
 
     weight = 0.3
-    nearness = 1.0
+    patience = 1
 
     def __init__(self, page: Page, weights: Weights) -> None:
         self.page, self._weights, self._network = page, weights, Network(weights.layers)
