@@ -146,6 +146,8 @@ def _table(stroke: Any, index: int) -> Array:
 
 
 def _frozen(table: Array) -> Array:
+    if table.shape[1] == 2 and table.flags.owndata and table.flags.c_contiguous and not table.flags.writeable:
+        return table
     points = np.array(table[:, :2], order="C")
     points.flags.writeable = False
     return points

@@ -9,9 +9,13 @@ T = TypeVar("T")
 
 
 class Memo:
-    """Keeps what was asked for in this round and the one before. A key must hold all that its value depends on."""
+    """Keeps what was asked for in this round and the one before. A key must hold all that its value depends on.
 
-    def __init__(self) -> None:
+    A round lasts until it has more than `least` entries.
+    """
+
+    def __init__(self, least: int = 0) -> None:
+        self._least = least
         self._now: dict[Hashable, Any] = {}
         self._before: dict[Hashable, Any] = {}
 
@@ -21,5 +25,5 @@ class Memo:
         return self._now[key]
 
     def next_round(self) -> None:
-        if self._now:
+        if len(self._now) > self._least:
             self._before, self._now = self._now, {}

@@ -25,6 +25,7 @@ from recognizer.scoring.learned import Learned
 from recognizer.scoring.network import Weights, one_thread
 
 _BREAKING_A_PIN = 1000.0
+_REMEMBERED = 1000  # pieces of work: a scale that wavers from stroke to stroke comes back to ones already seen
 
 
 class Analyzer:
@@ -37,7 +38,7 @@ class Analyzer:
     def __init__(self, grammar: Grammar, weights: Weights | None) -> None:
         self.grammar, self.weights = grammar, weights
         self._matcher, self._syntax = Matcher(grammar), Syntax(grammar.productions)
-        self._islands, self._work = Memo(), Memo()
+        self._islands, self._work = Memo(), Memo(_REMEMBERED)
 
     def analyze(self, ink: Ink) -> Diagram:
         """The best reading of the ink that respects its pins."""

@@ -18,6 +18,7 @@ _TESTS_A_STEP = 3
 _LEAST_FIT = 0.002
 _MOST_ROUNDS = 10  # of MANY and ALL, and the depth of a rule that calls itself
 _WAYS_A_ROUND = 4  # of MANY, for each way into it
+_WAYS_A_PIECE = 4  # that go on from a step in a zone, for each piece of the family
 _DEEPEST_CALL = 40
 _UNEXPLAINED, _EXPLAINED = 0.6, 0.85  # share of its strokes' ink that a symbol's segments cover: fit 0 and fit 1
 
@@ -176,7 +177,8 @@ class Matcher:
                     if not figure.parts & barred and way.fit * fit > _LEAST_FIT:
                         names = {**way.names, result: figure} if result else way.names
                         found.append(_Way(names, _joined(way, figure), None, way.fit * fit, way.barred))
-            return found
+            most = _WAYS_A_PIECE * (len(self._terminals.ink) + 2)
+            return sorted(found, key=lambda way: -way.fit)[:most] if len(found) > most and ways[0].zone else found
 
         return run
 
@@ -195,7 +197,7 @@ class Matcher:
 
         def run(ways: list[_Way]) -> list[_Way]:
             found = []
-            for way in ways:
+            for way in _varied(ways) if greedy else ways:
                 rounds = [[way]]
                 while rounds[-1] and len(rounds) <= _MOST_ROUNDS:
                     # During a round, the rule's result stands for what was taken before that round.
@@ -228,6 +230,15 @@ def _joined(way: _Way, figure: Figure) -> Figure:
         return figure.reversed().then(taken)
     pieces, parts = taken.pieces | figure.pieces, taken.parts | figure.parts
     return Figure(taken.course, taken.hooks, pieces, parts, taken.drawn + figure.drawn)
+
+
+def _varied(ways: list[_Way]) -> list[_Way]:
+    """The best way to each set of pieces in each general direction. A retraced shape has a great many ways."""
+    best: dict[tuple[int, bool, bool], _Way] = {}
+    for way in sorted(ways, key=lambda way: -way.fit):
+        figure = _value(way, "")
+        best.setdefault((figure.pieces, figure.chord.real > 0, figure.chord.imag > 0), way)
+    return list(best.values())
 
 
 def _distinct(ways: list[_Way]) -> list[_Way]:

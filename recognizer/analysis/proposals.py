@@ -21,7 +21,7 @@ from recognizer.scoring.geometry import Geometry, Group
 from recognizer.scoring.network import OTHER
 from recognizer.symbols import CONNECTOR, NODE
 
-_BEAM = 7.0  # a proposal that costs this much more than the best use of its pieces is dropped
+_BEAM = 5.5  # a proposal that costs this much more than the best use of its pieces is dropped
 _MOST_ON_PIECE = 8  # a proposal survives if it is among this many best on each of its pieces
 _STRANGE_SHAPE = 1.5  # the most that being of no known type counts against being a node
 _UNPROPOSED_FIT = 0.002  # of a pinned reading that no rule found
@@ -112,12 +112,12 @@ def _matched(
 ) -> tuple[list[Proposal], bool]:
     """The rules see the family alone, so their matches hold for as long as it stays the same."""
     page, local = evidence.page, {piece: k for k, piece in enumerate(family)}
-    lines, unit = [page.pieces[i] for i in family], page.coarse_unit[family]
+    lines, unit = [page.pieces[i] for i in family], page.coarse_unit(family)
     own_groups = tuple(sorted(tuple(local[i] for i in group) for group in groups))
     own_kin = tuple(mask_of(local[j] for j in members(kin[i]) if j in local) for i in family)
     matches, complete = page.memo.get(
-        (role, tuple(line.tobytes() for line in lines), unit.tobytes(), own_groups, own_kin),
-        lambda: matcher.match(role, Pieces(lines, unit), own_groups, own_kin, evidence.patience),
+        (role, tuple(line.tobytes() for line in lines), unit, own_groups, own_kin),
+        lambda: matcher.match(role, Pieces(lines, np.full(len(lines), unit)), own_groups, own_kin, evidence.patience),
     )
     found: dict[int, Proposal] = {}
     for name, readings in matches.items():

@@ -37,11 +37,6 @@ def normalised(strokes: Sequence[Array]) -> tuple[list[Array], complex, float]:
     return [points[start:stop] for start, stop in zip(starts, stops, strict=True)], origin, scale
 
 
-def _stepped(values: Array, sizes: Array) -> Array:
-    base = np.where(sizes > 0, sizes, 1.0)
-    return base * np.exp2(np.rint(2 * np.log2(values / base)) / 2)
-
-
 class Page(Pieces):
     """One or more strokes as pieces. A piece is a whole stroke, or the part of one that draws one symbol.
 
@@ -67,10 +62,10 @@ class Page(Pieces):
         super().__init__(pieces, unit, laid)
         self.pairs = neighbour_pairs(self.lines, self.unit)
 
-    @cached_property
-    def coarse_unit(self) -> Array:
-        """`unit` in half octaves from each piece's own size, so that one more letter nearby rarely moves it."""
-        return _stepped(self.unit, self.size)
+    def coarse_unit(self, pieces: Sequence[int]) -> float:
+        """Their mean unit, in half octaves from their size, so that one more letter nearby rarely moves it."""
+        size = float(self.size[pieces].max()) or 1.0
+        return size * 2 ** (round(2 * math.log2(float(self.unit[pieces].mean()) / size)) / 2)
 
     @cached_property
     def neighbours(self) -> list[list[int]]:

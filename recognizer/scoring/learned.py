@@ -14,11 +14,11 @@ from recognizer.scoring.features import graph_of, group_features
 from recognizer.scoring.geometry import Geometry, Group
 from recognizer.scoring.network import RELATIONS, ROLES, Network, Weights
 
-_SUITED = 5.0  # the cost of a role past which a piece is not tried in it
+_SUITED = 4.0  # the cost of a role past which a piece is not tried in it
 _PAIR_WEIGHT = 0.5  # the pairs of one group are far from independent
 _DOUBT = 5.0  # a change to a group that costs less than this is offered too
 _LARGEST_GROUP = 40  # pieces; more is a scribble
-_LEAST_KIN = -2.0  # the weighted odds of one symbol below which the rules do not try two pieces together
+_LEAST_KIN = -0.4  # the weighted odds of one symbol below which the rules do not try two pieces together
 _LEAST_TEXT = 4.0  # the cost of the text role past which a leftover piece is unparsed instead
 _STRANGER = -6.0  # the odds of any relation between symbols that are not even neighbours
 

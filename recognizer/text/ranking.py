@@ -33,6 +33,7 @@ class Options:
         self.candidates = candidates
         self.forms = [plain(candidate.text) for candidate in candidates]
         self.names = [names_in(candidate.text) for candidate in candidates]
+        self.spellings = sorted({form for names in self.names for name in names for form in _spellings(name)})
         self.fixed = np.array([c.style + _LISTED_WORD * vocabulary.count_in(c.text) for c in candidates])
         self._guard = np.array([_OVERRULING * c.behind for c in candidates])
         self._own = np.array([(c.ink, c.language, c.signs, c.unpaired) for c in candidates])
@@ -40,8 +41,9 @@ class Options:
 
     def terms(self, branch: bool, elsewhere: Mapping[str, float]) -> Array:
         """(candidates, EVIDENCE). `elsewhere` has the expected number of other blocks that hold each name."""
+        worth = {name: _known(name, elsewhere) for name in set().union(*self.names)}
         known = [
-            (len(names), *(sum(_known(n, elsewhere) for n in names if (len(n) > 1) == long) for long in (False, True)))
+            (len(names), sum([worth[n] for n in names if len(n) == 1]), sum([worth[n] for n in names if len(n) > 1]))
             for names in self.names
         ]
         return np.column_stack([self._own, self._answers * branch, known])
@@ -71,10 +73,13 @@ class Options:
         return sorted(best, key=lambda reading: -reading[1])
 
 
+def _spellings(name: str) -> list[str]:
+    return list(dict.fromkeys([name, name.lower(), name.capitalize(), name.upper()]))
+
+
 def _known(name: str, elsewhere: Mapping[str, float]) -> float:
     """From 0 to 1. A name in another case counts for less, so that a doubtful case follows the rest of the drawing."""
-    forms = dict.fromkeys([name, name.lower(), name.capitalize(), name.upper()])
-    anyhow = sum(elsewhere.get(form, 0) for form in forms)
+    anyhow = sum(elsewhere.get(form, 0) for form in _spellings(name))
     return min(anyhow, 1) * (1 - _OTHER_CASE + _OTHER_CASE * elsewhere.get(name, 0) / anyhow) if anyhow > 0 else 0
 
 

@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-import functools
-from collections import ChainMap, Counter, defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable
 from dataclasses import replace
+from functools import cache, partial
 from typing import TypeVar
 
 from recognizer.diagram import Diagram, Edge, Node, Text
@@ -13,12 +13,12 @@ from recognizer.ink import Array
 from recognizer.memo import Memo
 from recognizer.text.candidates import Vocabulary, candidates_of, names_in
 from recognizer.text.model import Model
-from recognizer.text.ranking import Options, reading_of
+from recognizer.text.ranking import Options, Reading, reading_of
 
 _Owner = TypeVar("_Owner", Node, Edge)
 
 
-@functools.cache
+@cache
 def bundled_model() -> Model:
     return Model.load()
 
@@ -33,8 +33,8 @@ class Reader:
     def read(self, diagram: Diagram) -> Diagram:
         """The diagram with the text of its blocks and their owners. Text that is already there is kept."""
         readings = {
-            id: reading_of(options.ranked(options.shares(terms, self.model.evidence)), self.model.calibration)
-            for id, (options, terms) in self.weigh(diagram).items()
+            id: self._seen.get((options, branch, *known.values()), partial(self._reading, options, branch, known))
+            for id, (options, branch, known) in self._contexts(diagram).items()
         }
         texts = tuple(replace(t, **readings[t.id]._asdict()) if t.id in readings else t for t in diagram.texts)
         blocks: dict[str | None, list[Text]] = defaultdict(list)
@@ -54,6 +54,18 @@ class Reader:
 
     def weigh(self, diagram: Diagram) -> dict[str, tuple[Options, Array]]:
         """The options of each unread block by its id, with their terms of evidence."""
+        contexts = self._contexts(diagram)
+        return {id: (options, options.terms(branch, known)) for id, (options, branch, known) in contexts.items()}
+
+    def _reading(self, options: Options, branch: bool, known: dict[str, float]) -> Reading:
+        shares = options.shares(options.terms(branch, known), self.model.evidence)
+        return reading_of(options.ranked(shares), self.model.calibration)
+
+    def _held(self, options: Options, branch: bool) -> dict[str, float]:
+        return options.name_shares(options.shares(options.terms(branch, {}), self.model.evidence))
+
+    def _contexts(self, diagram: Diagram) -> dict[str, tuple[Options, bool, dict[str, float]]]:
+        """By id: a block's options, whether it labels a branch, and how many other blocks hold each of its names."""
         strokes = diagram.ink.strokes if diagram.ink else ()
         unread = [text for text in diagram.texts if text.text is None and text.strokes and strokes]
         self._seen.next_round()
@@ -63,18 +75,21 @@ class Reader:
         branches = {edge.id for edge in connectors if exits[edge.source or ""] > 1}
 
         held = {
-            text: options.name_shares(options.shares(options.terms(text.owner in branches, {}), self.model.evidence))
+            text: self._seen.get(
+                (text.owner in branches, options), partial(self._held, options, text.owner in branches)
+            )
             for text, options in found.items()
         }
         everywhere: dict[str, float] = {}
         for shares in (*held.values(), *(dict.fromkeys(names_in(s.text), 1.0) for s in diagram.symbols if s.text)):
             for name, share in shares.items():
                 everywhere[name] = everywhere.get(name, 0) + share
-        weighed = {}
+        contexts = {}
         for text, options in found.items():
-            elsewhere = ChainMap({name: everywhere[name] - share for name, share in held[text].items()}, everywhere)
-            weighed[text.id] = options, options.terms(text.owner in branches, elsewhere)
-        return weighed
+            own = held[text]
+            known = {name: everywhere.get(name, 0) - own.get(name, 0) for name in options.spellings}
+            contexts[text.id] = options, text.owner in branches, known
+        return contexts
 
     def _options(self, strokes: list[Array]) -> Options | None:
         def look() -> Options | None:

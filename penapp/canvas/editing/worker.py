@@ -21,6 +21,7 @@ from recognizer.errors import InkgraphError
 
 _PATIENCE = 120.0  # seconds without an answer after which the process is taken to hang
 _ABANDON = 2.0  # seconds after which a new process is quicker than waiting on a drawing that has been closed
+_GARBAGE = 100_000  # objects between collections; one reading makes thousands, and hardly any are in cycles
 _ATTEMPTS = 2  # processes that one sheet may bring down
 
 
@@ -44,6 +45,7 @@ def serve(pipe: Connection, grammar: str) -> None:
     """Answer each change with a diagram or a line of complaint, until the window has gone."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=_end_with_parent, daemon=True).start()
+    gc.set_threshold(_GARBAGE)
     sheet, session = Sheet(), None
     with contextlib.suppress(EOFError, OSError):
         while True:

@@ -6,6 +6,7 @@ import contextlib
 import functools
 import gc
 import math
+import sys
 import time
 from collections.abc import Callable, Iterator
 from pathlib import Path
@@ -39,6 +40,7 @@ from recognizer.ink import Box, Point
 
 _FRAME = 1 / 90  # seconds from one frame to the next at the least; leaves room for 60 a second
 _NAP, _AWAKE = 0.012, 3.0  # seconds: pygame's wait polls each millisecond, so a window left alone naps instead
+_TURN = 0.0005  # seconds that drawing may keep the thread that talks to recognition waiting
 _TIP_DELAY = 0.5  # seconds
 _SLOW = 0.6  # seconds after which the wait for recognition is worth a word
 _ZOOM_STEP = 1.25
@@ -75,6 +77,7 @@ class App:
         self._cursor: int | None = None
         self._measure()
         self.start_page()
+        sys.setswitchinterval(_TURN)
         gc.freeze()  # a full collection would otherwise walk every imported module in the middle of a stroke
 
     def start_page(self) -> None:

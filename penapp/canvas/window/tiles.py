@@ -20,6 +20,7 @@ from recognizer.ink import Array, Box, box_around
 
 SIDE = 256  # device pixels
 _BUDGET = 0.005  # seconds of a frame that go to tiles
+_STRETCH = 4.0  # how far old tiles may be enlarged or shrunk to stand in while zooming
 _KEPT = 320  # tiles, 80 MB; twice what a 4K screen shows
 _THINNEST = 1.3  # pixels of a line, however far out the zoom is
 _GRID = 24  # pixels between the dots of the paper at 100%
@@ -116,14 +117,17 @@ class Tiles:
     def draw(self, surface: Surface, area: Rect, camera: Camera, density: float) -> bool:
         """Says whether everything is up to date. If not, old or enlarged tiles stand in until a later frame."""
         factor = camera.scale * density
+        budget = _BUDGET
         if factor != self._factor:
             self._factor, self._tiles = factor, {}
+            if 1 / _STRETCH < self._backdrop[0] / factor < _STRETCH:  # the next frame may zoom on and waste new tiles
+                budget = -1
         x, y = origin_of(camera, density)
         columns = range((area.left - x) // SIDE, (area.right - 1 - x) // SIDE + 1)
         places = list(itertools.product(columns, range((area.top - y) // SIDE, (area.bottom - 1 - y) // SIDE + 1)))
         if len(self._tiles) > _KEPT:
             self._tiles = {place: self._tiles[place] for place in places if place in self._tiles}
-        deadline, complete = time.perf_counter() + _BUDGET, True
+        deadline, complete = time.perf_counter() + budget, True
         for place in places:
             if place not in self._tiles or self._tiles[place].version != self._version:
                 if time.perf_counter() > deadline:
@@ -170,7 +174,7 @@ class Tiles:
     def _stand_in(self, surface: Surface, area: Rect, origin: tuple[int, int]) -> None:
         surface.fill(theme.PAPER if self._dotted else theme.WHITE, area)
         factor, tiles = self._backdrop
-        if factor and factor != self._factor and (side := SIDE * self._factor / factor) <= 4 * SIDE:
+        if factor and factor != self._factor and (side := SIDE * self._factor / factor) <= _STRETCH * SIDE:
             for (i, j), tile in tiles.items():
                 rect = Rect(origin[0] + i * side, origin[1] + j * side, math.ceil(side) + 1, math.ceil(side) + 1)
                 if rect.colliderect(area):
