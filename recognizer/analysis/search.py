@@ -20,10 +20,10 @@ from recognizer.analysis.regions import Region
 from recognizer.grammar.flow import NOTHING, SEEN, START, Production
 from recognizer.primitives.pieces import members
 
-_STEPS, _STEPS_AN_OPTION = 2500, 12
+_STEPS, _STEPS_AN_OPTION = 2500, 12  # the budget of a region; a step is a state made
 _LONGEST_DETOUR = 6.0  # how much a parse may give up against the locally best choices: about two breaks of syntax
-_LOOKS_A_STEP = 100
-_MOST_ROOTS = 16
+_LOOKS_A_STEP = 100  # options looked at for a bound that take as long as a step
+_MOST_ROOTS = 16  # tried each time that a flow begins
 _ON_A_LOOP = 0.5  # the cost of starting at a node that the flow comes back to
 _AGAINST_RULES = 30.0  # the cost of what a pin demands and no production allows
 _MOST_ORDERS = 720  # of unlike exits that are tried against a production
