@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import operator
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -85,27 +85,67 @@ class TypedText:
         vars(self).update(box=(min(x0, x1), min(y0, y1), max(x0, x1), max(y0, y1)))
 
 
+@dataclass(frozen=True)
+class Picture:
+    """The picture that some ink was traced from. Everything is in pixels of the upright original.
+
+    `pen` is the typical width of a line. `flatten` is the 3 by 3 homography, row by row, that takes out the page's
+    slant and perspective. `solids` are the borders of filled areas. `pixels` is a reduced RGB copy to show, if at hand.
+    """
+
+    size: tuple[int, int]
+    pen: float
+    flatten: tuple[float, ...] = (1.0, 0.0, 0.0, 0.0, 1.0, 0.0, 0.0, 0.0, 1.0)
+    solids: tuple[tuple[Point, ...], ...] = field(default=(), repr=False)
+    pixels: Array | None = field(default=None, repr=False, compare=False)
+
+    def __post_init__(self) -> None:
+        try:
+            width, height = map(operator.index, self.size)
+            pen, flatten = float(self.pen), tuple(map(float, self.flatten))
+            solids = tuple(tuple((float(x), float(y)) for x, y in solid) for solid in self.solids)
+            corners = np.array([[0, 0, 1], [width, 0, 1], [0, height, 1], [width, height, 1]], float)
+            matrix = np.reshape(flatten, (3, 3))
+        except (TypeError, ValueError, OverflowError):
+            raise InputError(
+                "a picture has a width and a height, a pen width, and nine numbers to flatten it"
+            ) from None
+        numbers = (pen, *flatten, *(value for solid in solids for point in solid for value in point))
+        if min(width, height, pen) <= 0 or not all(abs(value) <= LARGEST_COORDINATE for value in numbers):
+            raise InputError("a picture's size and pen width are positive, and all its numbers finite")
+        if not np.linalg.det(matrix) or (corners @ matrix[2]).min() <= 0:
+            raise InputError("a picture's flattening must not fold it")
+        vars(self).update(size=(width, height), pen=pen, flatten=flatten, solids=solids)
+
+
 @dataclass(frozen=True, init=False, eq=False)
 class Ink:
     """Pen-down strokes in file order, each a read-only (n, 2) array of finite floats with n >= 1.
 
     Any sequence of points serves as a stroke; values after x and y (time, pressure) are dropped. Pins name existing
-    strokes, and no stroke is in two of them. `typed` is the keyboard text on the same page.
+    strokes, and no stroke is in two of them. `typed` is the keyboard text on the same page. `picture` is set
+    where the strokes were traced from one; their order and direction then mean nothing.
     """
 
     strokes: tuple[Array, ...]
     pins: tuple[Pin, ...]
     typed: tuple[TypedText, ...]
+    picture: Picture | None
 
     def __init__(
-        self, strokes: Iterable[Any] = (), pins: Iterable[Pin] = (), *, typed: Iterable[TypedText] = ()
+        self,
+        strokes: Iterable[Any] = (),
+        pins: Iterable[Pin] = (),
+        *,
+        typed: Iterable[TypedText] = (),
+        picture: Picture | None = None,
     ) -> None:
         tables = [_table(stroke, index) for index, stroke in enumerate(strokes)]
         if {len(table) for table in tables} in ({2}, {3}) and max(table.shape[1] for table in tables) > _MOST_VALUES:
             raise InputError("the strokes look like [xs, ys]; give each as a list of points, zip(xs, ys)")
         checked = tuple(map(_frozen, tables))
         _check_range(checked)
-        vars(self).update(strokes=checked, pins=tuple(pins), typed=tuple(typed))
+        vars(self).update(strokes=checked, pins=tuple(pins), typed=tuple(typed), picture=picture)
         pinned: set[int] = set()
         for pin in self.pins:
             if not isinstance(pin, Pin):
@@ -121,6 +161,7 @@ class Ink:
         return (
             isinstance(other, Ink)
             and (len(self.strokes), self.pins, self.typed) == (len(other.strokes), other.pins, other.typed)
+            and self.picture == other.picture
             and all(map(np.array_equal, self.strokes, other.strokes))
         )
 

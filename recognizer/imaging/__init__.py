@@ -1,0 +1,1 @@
+"""A picture to ink: decoding, clean-up, thinning and line following."""
