@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
 from recognizer.errors import InputError
-from recognizer.ink import Box, Ink, Point
+from recognizer.ink import Box, Ink, Pin, Point
 from recognizer.symbols import CONNECTOR, NODE, SymbolType
 
 if TYPE_CHECKING:
@@ -71,11 +71,50 @@ class Problem:
 
 
 @dataclass(frozen=True, kw_only=True)
+class Reading:
+    """One way to read a place: a phrase that `says` it, and the pins that make it so, one for each symbol.
+
+    `paths` has an entry for each pin: a connector's course from tail to tip, and () for anything else.
+    """
+
+    says: str
+    pins: tuple[Pin, ...]
+    paths: tuple[tuple[Point, ...], ...]
+
+    def __post_init__(self) -> None:
+        if not self.pins or len(self.paths) != len(self.pins):
+            raise InputError("a reading has at least one pin, and a path for each")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Question:
+    """Two contradictory readings of the place `box` that score nearly alike. The first is the one in the diagram.
+
+    `kind` is "type", "grouping", "text", "ends" or "direction". `margin` is how much more the second costs, from 0.
+    """
+
+    kind: str
+    box: Box
+    readings: tuple[Reading, Reading]
+    margin: float
+
+    def __post_init__(self) -> None:
+        if len(self.readings) != 2:
+            raise InputError("a question has two readings")
+
+    @property
+    def strokes(self) -> tuple[int, ...]:
+        """The strokes that either reading is about."""
+        return tuple(sorted({i for reading in self.readings for pin in reading.pins for i in pin.strokes}))
+
+
+@dataclass(frozen=True, kw_only=True)
 class Diagram:
     """The reading of one page.
 
     Ids are unique. `edges` join two nodes; `loose` connectors have a free end. No stroke is listed twice, and where
-    `ink` is present each of its strokes is listed. `types` says how the grammar draws its symbols.
+    `ink` is present each of its strokes is listed. `questions` are the open ones, most doubtful first. `types` says how
+    the grammar draws its symbols.
     """
 
     grammar: str
@@ -85,6 +124,7 @@ class Diagram:
     texts: tuple[Text, ...] = ()
     unparsed: tuple[int, ...] = ()
     warnings: tuple[Problem, ...] = ()
+    questions: tuple[Question, ...] = ()
     types: tuple[SymbolType, ...] = field(default=(), repr=False)
     ink: Ink | None = field(default=None, repr=False, hash=False)
 
@@ -106,6 +146,10 @@ class Diagram:
         if self.ink is not None and (odd := listed.keys() ^ range(len(self.ink.strokes))):
             cause = "is listed but is not in the ink" if min(odd) in listed else "is not listed"
             raise InputError(f"stroke {min(odd)} {cause}")
+        if self.ink is not None:
+            for pin in (pin for question in self.questions for reading in question.readings for pin in reading.pins):
+                if strays := [i for i in (*pin.strokes, pin.source, pin.target) if i is not None and i not in listed]:
+                    raise InputError(f"a question names stroke {strays[0]}, which is not in the ink")
 
     @property
     def symbols(self) -> tuple[Node | Edge | Text, ...]:
