@@ -5,17 +5,18 @@ from __future__ import annotations
 import functools
 import io
 import os
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 from typing import Any
 
 from recognizer.analysis import Analyzer
+from recognizer.analysis.flattening import read_flat
 from recognizer.diagram import Diagram
 from recognizer.errors import InputError
 from recognizer.grammar import Grammar, bundled_grammars, load_grammar
 from recognizer.ink import Ink, Pin
 from recognizer.readers import read_diagram, read_ink
-from recognizer.scoring.network import Weights
+from recognizer.scoring.network import Weights, picture_weights
 
 
 def recognize(
@@ -31,7 +32,8 @@ def recognize(
     """Read a drawing as a labelled graph. The same input always gives the same diagram.
 
     Args:
-        source: A file's path or contents, an `Ink`, or a list of strokes, each a list of (x, y) points with y down.
+        source: The path or contents of an ink file or a picture, an `Ink`, or a list of strokes, each a list of
+            (x, y) points with y down.
         grammar: The name of a bundled notation, or the path of a grammar file.
         scores: "learned" for the grammar's own weights if it has any, "geometry" for none, or a weights file's path.
         pins: Facts that the result must respect. They replace any of the source's own pins on the same strokes.
@@ -56,7 +58,8 @@ def recognize(
         raise InputError(f"a source is a path, bytes, an Ink or a list of strokes, not {type(source).__name__}")
     if pins := Ink(ink.strokes, pins).pins if pins else ():
         named = {i for pin in pins for i in pin.strokes}
-        ink = Ink(ink.strokes, [*(pin for pin in ink.pins if named.isdisjoint(pin.strokes)), *pins], typed=ink.typed)
+        kept = (pin for pin in ink.pins if named.isdisjoint(pin.strokes))
+        ink = Ink(ink.strokes, [*kept, *pins], typed=ink.typed, picture=ink.picture)
     return session.read(ink)
 
 
@@ -91,7 +94,8 @@ class Session:
         words: Iterable[str] = (),
     ) -> None:
         self.grammar = load_grammar(grammar)
-        self._analyzer = Analyzer(self.grammar, weights_for(self.grammar, scores))
+        self._scores = scores
+        self._analyzers = {False: Analyzer(self.grammar, weights_for(self.grammar, scores))}
         self._reader = None
         if text:
             from recognizer.text.reader import Reader
@@ -99,17 +103,25 @@ class Session:
             self._reader = Reader(words)
 
     def read(self, ink: Ink) -> Diagram:
-        diagram = self._analyzer.analyze(ink)
+        return read_flat(ink, self._read)
+
+    def _read(self, ink: Ink, restored: Callable[[Any], Any]) -> Diagram:
+        traced = ink.picture is not None
+        if traced not in self._analyzers:
+            self._analyzers[traced] = Analyzer(self.grammar, weights_for(self.grammar, self._scores, traced))
+        diagram = self._analyzers[traced].analyze(ink)
         return self._reader.read(diagram) if self._reader else diagram
 
 
-def weights_for(grammar: Grammar, scores: str | os.PathLike[str]) -> Weights | None:
-    """The weights that a `scores` argument asks for."""
+def weights_for(grammar: Grammar, scores: str | os.PathLike[str], traced: bool = False) -> Weights | None:
+    """The weights that a `scores` argument asks for. For traced ink, x.picture.npz stands in for x.npz beside it."""
     path = {"learned": grammar.weights, "geometry": None}.get(scores, scores)  # type: ignore[arg-type]
     if path is None:
         return None
     if not os.path.isfile(path):
         raise InputError(f"{path}: no such weights file; scores are learned, geometry or a file from `inkgraph train`")
+    if traced and os.path.isfile(beside := picture_weights(path)):
+        path = beside
     status = os.stat(path)
     return _weights(os.fspath(path), (status.st_ino, status.st_mtime_ns, status.st_size))
 

@@ -117,6 +117,19 @@ class Picture:
             raise InputError("a picture's flattening must not fold it")
         vars(self).update(size=(width, height), pen=pen, flatten=flatten, solids=solids)
 
+    def stored(self) -> dict[str, Any]:
+        """All but the pixels, ready for JSON."""
+        return {"size": self.size, "pen": self.pen, "flatten": self.flatten, "solids": self.solids}
+
+    @classmethod
+    def restored(cls, stored: Any) -> Picture | None:
+        """The inverse of `stored`; None stays None."""
+        if stored is None:
+            return None
+        if not isinstance(stored, dict) or not stored.keys() >= {"size", "pen"}:
+            raise InputError("a picture is an object with a size and a pen")
+        return cls(**{key: stored[key] for key in ("size", "pen", "flatten", "solids") if key in stored})
+
 
 @dataclass(frozen=True, init=False, eq=False)
 class Ink:

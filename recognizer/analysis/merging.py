@@ -34,7 +34,7 @@ def apart(ink: Ink, bridges: Sequence[Sequence[int]] = ()) -> list[tuple[list[in
             if p.strokes[0] in new
         ]
         typed = [text for text, home in zip(ink.typed, homes, strict=True) if home == k]
-        found.append((part, Ink([ink.strokes[i] for i in part], pins, typed=typed)))
+        found.append((part, Ink([ink.strokes[i] for i in part], pins, typed=typed, picture=ink.picture)))
     return found
 
 

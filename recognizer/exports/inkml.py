@@ -97,6 +97,7 @@ def _record(diagram: Diagram, blocks: _Blocks) -> record.Record:
         "ink": diagram.ink is not None,
         "pins": [{key: value for key, value in asdict(pin).items() if value is not None} for pin in ink.pins],
         "typed": [asdict(text) for text in ink.typed],
+        **({"picture": ink.picture.stored()} if ink.picture else {}),
         "symbols": {_legal(s.id): _details(s, blocks[s.id], diagram.ink is not None) for s in diagram.symbols},
         "unparsed": [int(index) for index in diagram.unparsed],
         "warnings": [{**asdict(warning), "box": [*map(float, warning.box)]} for warning in diagram.warnings],

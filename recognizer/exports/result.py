@@ -82,6 +82,7 @@ def _ink(ink: Ink) -> dict[str, Any]:
     return {
         "pins": [_fields(pin) for pin in ink.pins],
         "typed": [{"text": typed.text, "box": _numbers(typed.box)} for typed in ink.typed],
+        **({"picture": ink.picture.stored()} if ink.picture else {}),
         "strokes": [_numbers(stroke) for stroke in ink.strokes],
     }
 

@@ -7,10 +7,12 @@ is a one-line `InputError` that starts with that name.
 from __future__ import annotations
 
 import json
-from typing import Any
+import numbers
+from typing import TYPE_CHECKING, Any
 
 from recognizer.diagram import Diagram
 from recognizer.errors import InputError
+from recognizer.imaging.decoding import is_picture
 from recognizer.ink import Ink
 from recognizer.readers import annotated, inkml, record
 from recognizer.readers.annotated import Annotated
@@ -18,37 +20,45 @@ from recognizer.readers.markup import Element, as_utf8, local_name, parse_xml
 from recognizer.readers.result import read_result
 from recognizer.readers.source import Source, name_of, opened
 
+if TYPE_CHECKING:
+    from recognizer.readers.picture import Show
+
 __all__ = ["Annotated", "read_annotated", "read_diagram", "read_ink", "read_pages", "written_by_inkgraph"]
 
-_FORMATS = "InkML, SVG, Excalidraw, Xournal++, .pptx or .docx"
+_FORMATS = "InkML, SVG, Excalidraw, Xournal++, .pptx, .docx, a picture or a PDF"
 _ZIP = b"PK\x03\x04"
-_NOT_INK = {
-    b"\x89PNG": "a PNG picture",
-    b"\xff\xd8\xff": "a JPEG picture",
-    b"%PDF": "a PDF document",
-    b"\xd0\xcf\x11\xe0": "an old or password-protected Office file",
-}
+_OLD_OFFICE = b"\xd0\xcf\x11\xe0"
 
 
-def read_pages(source: Source, *, name: str | None = None) -> list[Ink]:
-    """Every page, blank ones too, so that their numbers are the file's own. There is at least one."""
+def read_pages(source: Source, *, name: str | None = None, show: Show | None = None) -> list[Ink]:
+    """Every page, blank ones too, so that their numbers are the file's own. There is at least one.
+
+    `show` sees the stages in which a picture is traced.
+    """
     with opened(source, name) as data:
-        return _pages(data, name_of(source, name)) or [Ink()]
+        return _pages(data, name_of(source, name), show) or [Ink()]
 
 
-def read_ink(source: Source, *, page: int | None = None, name: str | None = None) -> Ink:
+def read_ink(source: Source, *, page: int | None = None, name: str | None = None, show: Show | None = None) -> Ink:
     """The page of that number, counted from 1, or else the only page with ink. Truth annotations are ignored."""
-    pages, name = read_pages(source, name=name), name_of(source, name)
-    if page is None:
-        inked = [number for number, ink in enumerate(pages, 1) if ink.strokes]
-        if len(inked) > 1:
-            listed = ", ".join(map(str, inked[:10])) + (", ..." if inked[10:] else "")
-            raise InputError(f"{name}: {len(inked)} pages have ink ({listed}); choose a page")
-        page = inked[0] if inked else 1
-    if not 1 <= page <= len(pages):
-        count = "1 page" if len(pages) == 1 else f"{len(pages)} pages"
-        raise InputError(f"{name}: there is no page {page}; the file has {count}")
-    return pages[page - 1]
+    if page is not None and not isinstance(page, numbers.Integral):
+        raise InputError(f"a page is a whole number, not {page!r}")
+    with opened(source, name) as data:
+        if page is not None and is_picture(data):
+            from recognizer.readers import picture
+
+            return picture.read_page(data, page, show)
+        pages = _pages(data, name_of(source, name), show) or [Ink()]
+        if page is None:
+            inked = [number for number, ink in enumerate(pages, 1) if ink.strokes]
+            if len(inked) > 1:
+                listed = ", ".join(map(str, inked[:10])) + (", ..." if inked[10:] else "")
+                raise InputError(f"{len(inked)} pages have ink ({listed}); choose a page")
+            page = inked[0] if inked else 1
+        if not 1 <= page <= len(pages):
+            count = "1 page" if len(pages) == 1 else f"{len(pages)} pages"
+            raise InputError(f"there is no page {page}; the file has {count}")
+        return pages[page - 1]
 
 
 def read_annotated(source: Source, *, name: str | None = None) -> Annotated:
@@ -79,12 +89,15 @@ def written_by_inkgraph(source: Source) -> bool:
         return False
 
 
-def _pages(data: bytes, name: str) -> list[Ink]:
+def _pages(data: bytes, name: str, show: Show | None) -> list[Ink]:
     if data.startswith(_ZIP):
         return _zipped(data)
-    for signature, kind in _NOT_INK.items():
-        if data.startswith(signature):
-            raise InputError(f"this is {kind}, not {_FORMATS}")
+    if data.startswith(_OLD_OFFICE):
+        raise InputError(f"this is an old or password-protected Office file, not {_FORMATS}")
+    if is_picture(data):
+        from recognizer.readers import picture
+
+        return picture.read(data, show)
     text = as_utf8(data)
     if text.startswith(b"<"):
         return _marked_up(parse_xml(text))

@@ -11,7 +11,7 @@ from typing import Any
 
 from recognizer.diagram import Diagram
 from recognizer.errors import InputError
-from recognizer.ink import Ink, Pin, TypedText
+from recognizer.ink import Ink, Picture, Pin, TypedText
 from recognizer.readers import result
 from recognizer.readers.markup import Element
 from recognizer.readers.source import malformed
@@ -64,7 +64,8 @@ def restore(record: Record | None, ink: Ink) -> Ink:
             )
             for pin in record["pins"]
         ]
-        return Ink(ink.strokes, pins, typed=[TypedText(entry["text"], entry["box"]) for entry in record["typed"]])
+        typed = [TypedText(entry["text"], entry["box"]) for entry in record["typed"]]
+        return Ink(ink.strokes, pins, typed=typed, picture=Picture.restored(record.get("picture")))
 
 
 def complete(record: Record, diagram: Diagram) -> Diagram:

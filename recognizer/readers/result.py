@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 
 from recognizer.diagram import Diagram, Edge, Node, Problem, Text
 from recognizer.errors import InputError
-from recognizer.ink import LARGEST_COORDINATE, Box, Ink, Pin, Point, TypedText
+from recognizer.ink import LARGEST_COORDINATE, Box, Ink, Picture, Pin, Point, TypedText
 from recognizer.readers.source import MAX_POINTS, MAX_STROKES, opened
 from recognizer.symbols import SymbolType
 
@@ -134,7 +134,7 @@ def _ink(value: Any, place: str) -> Ink:
     if len(strokes) > MAX_STROKES or sum(map(len, strokes)) > MAX_POINTS:
         raise InputError(f"the ink is over the limit of {MAX_STROKES:,} strokes or {MAX_POINTS:,} points")
     typed = record.each("typed", lambda text: TypedText(text.get("text", _string), text.get("box", _box) or _NOWHERE))
-    return Ink(strokes, record.each("pins", _pin), typed=typed)
+    return Ink(strokes, record.each("pins", _pin), typed=typed, picture=Picture.restored(record.values.get("picture")))
 
 
 def _pin(record: _Record) -> Pin:

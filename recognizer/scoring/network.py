@@ -54,6 +54,11 @@ def layer_shapes(inputs: tuple[int, ...], types: int) -> dict[str, tuple[int, in
     return shapes | {"type": (piece, types)}
 
 
+def picture_weights(path: str | os.PathLike[str]) -> str:
+    """Where the weights for traced pictures lie, if those at `path` have a twin for them."""
+    return f"{os.path.splitext(path)[0]}.picture.npz"
+
+
 @functools.cache
 def _thread_pools() -> ThreadpoolController:
     return ThreadpoolController()

@@ -1,0 +1,61 @@
+"""A photo is read as the flat, straight page that it shows, and reported in its own pixels."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import fields, is_dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from recognizer.diagram import Diagram
+from recognizer.ink import Array, Box, Ink, TypedText, box_around
+
+_LEAST_DEPTH = 0.05  # of the picture's own least; keeps ink drawn far off the picture on this side of the horizon
+
+
+def read_flat(ink: Ink, read: Callable[[Ink, Callable[[Any], Any]], Diagram]) -> Diagram:
+    """What `read` makes of the flattened ink, taken back to the picture.
+
+    `read` also gets the function that takes back any record of the flat page.
+    """
+    matrix = np.reshape(ink.picture.flatten, (3, 3)) if ink.picture else np.eye(3)
+    if not ink.picture or (matrix == np.eye(3)).all():
+        return read(ink, lambda record: record)
+    width, height = ink.picture.size
+    depths = np.array([[0, 0, 1], [width, 0, 1], [0, height, 1], [width, height, 1]]) @ matrix[2]
+    forth, back = matrix / depths.min(), np.linalg.inv(matrix / depths.max())
+    typed = [TypedText(text.text, _box(text.box, forth)) for text in ink.typed]
+    flat = Ink((_moved(stroke, forth) for stroke in ink.strokes), ink.pins, typed=typed, picture=ink.picture)
+    boxes = {text.box: own.box for text, own in zip(typed, ink.typed, strict=True)}
+
+    def restored(record: Any) -> Any:
+        """Boxes and paths, wherever they are in a record. The box of some strokes is measured anew."""
+        if isinstance(record, Ink):
+            return ink
+        if isinstance(record, tuple):
+            return tuple(map(restored, record))
+        if not is_dataclass(record) or isinstance(record, type):
+            return record
+        changes: dict[str, Any] = {}
+        for name in (field.name for field in fields(record)):
+            value = getattr(record, name)
+            if name == "box":
+                own = getattr(record, "strokes", ())
+                changes[name] = boxes.setdefault(value, ink.box(own) if own else _box(value, back))
+            elif name == "path" and value:
+                changes[name] = tuple(map(tuple, _moved(np.array(value), back).tolist()))
+            elif (new := restored(value)) is not value and new != value:
+                changes[name] = new
+        return replace(record, **changes) if changes else record
+
+    return restored(read(flat, restored))
+
+
+def _moved(points: Array, matrix: Array) -> Array:
+    moved = points @ matrix[:, :2].T + matrix[:, 2]
+    return moved[:, :2] / np.maximum(moved[:, 2:], _LEAST_DEPTH)
+
+
+def _box(box: Box, matrix: Array) -> Box:
+    return box_around([_moved(np.array(box)[[[0, 1], [2, 1], [2, 3], [0, 3]]], matrix)])
