@@ -19,21 +19,27 @@ if TYPE_CHECKING:
 
 
 def evaluate(
-    folder: Annotated[str, typer.Argument(metavar="DIR", help="The flowchart database, or annotated InkML files.")],
+    folder: Annotated[str, typer.Argument(metavar="DIR", help="Annotated InkML files, or pictures with labels.")],
     split: Annotated[
-        str, typer.Option("--split", metavar="train|test|all", help="Which list to use, if the folder has lists.")
+        str, typer.Option("--split", metavar="train|test|all", help="Which part to use, if the folder has parts.")
     ] = "test",
     grammar: Grammar = "flowchart",
     scores: Scores = "learned",
     jobs: Jobs = None,
     no_text: NoText = False,
     words: Words = None,
+    scans: Annotated[
+        bool, typer.Option("--scans", help="Render the ink as clean scans, and measure on those.")
+    ] = False,
+    types: Annotated[
+        str | None, typer.Option("--types", metavar="A,B,...", help="Count only the nodes of these types.")
+    ] = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print the figures as JSON.")] = False,
     report: Annotated[
         str | None, typer.Option("--report", metavar="FILE.html", help="Also write pictures of each wrong drawing.")
     ] = None,
 ) -> int:
-    """Measure accuracy on annotated drawings."""
+    """Measure accuracy on annotated drawings or labelled pictures."""
     from penapp.cli import batch
     from penapp.cli.outputs import Protected
     from recognizer.evaluation import dataset
@@ -41,7 +47,10 @@ def evaluate(
     from recognizer.evaluation.results import Evaluation
     from recognizer.evaluation.verdict import judge
 
-    paths = dataset.list_drawings(folder, split)
+    paths = dataset.list_cases(folder, split)
+    pictured = dataset.is_picture(paths[0])
+    if scans and pictured:
+        raise InputError(f"{folder}: holds pictures already; --scans is for annotated InkML")
     if report is not None:
         if not report.lower().endswith((".html", ".htm")):
             raise InputError(f"{report}: the report is a web page, so its name must end with .html")
@@ -51,13 +60,16 @@ def evaluate(
 
     divided = dataset.has_lists(folder)
     evaluation = Evaluation(folder, split if divided else "all", grammar, scores)
+    only = dataset.labelled_types(paths) if types is None else _chosen_types(types, grammar)
+    evaluation.input = "pictures" if pictured else "scans" if scans else "ink"
+    evaluation.only = None if only is None else sorted(only)
     known = None
-    if divided and split != "train":
+    if divided and split != "train" and not pictured:
         try:
             evaluation.training_writers, known = dataset.writers_and_labels(dataset.list_drawings(folder, "train"))
         except InputError as error:
             terminal.note(f"No figures for new writers or labels: {error}")
-    job = functools.partial(judge, settings=settings, known=known, pictures=report is not None)
+    job = functools.partial(judge, settings=settings, known=known, pictures=report is not None, scans=scans, types=only)
     with terminal.progress() as advance, contextlib.closing(batch.run(job, paths, jobs)) as outcomes:
         for done, (path, outcome) in enumerate(outcomes, 1):
             if isinstance(outcome, batch.Failure):
@@ -78,6 +90,17 @@ def evaluate(
                 write_atomically(report, render_report(evaluation))
                 terminal.note(f"Wrote {report}")
     return terminal.batch_exit_code(evaluation.total.drawings, len(evaluation.failed))
+
+
+def _chosen_types(names: str, grammar: str) -> set[str]:
+    from recognizer.grammar import load_grammar
+    from recognizer.symbols import NODE
+
+    known = [name for name, kind in load_grammar(grammar).types.items() if kind.role == NODE]
+    chosen = {name.strip() for name in names.split(",")}
+    if unknown := chosen.difference(known):
+        raise InputError(f"--types: {min(unknown)!r} is not a type of node; the grammar has {', '.join(known)}")
+    return chosen
 
 
 def _show(evaluation: Evaluation) -> None:

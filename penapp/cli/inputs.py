@@ -11,13 +11,19 @@ from pathlib import Path
 from penapp.cli import terminal
 from recognizer.errors import InputError
 from recognizer.readers import read_pages
+from recognizer.readers.extensions import PICTURE_EXTENSIONS
 from recognizer.readers.source import name_of, opened
 
 STANDARD_STREAM = "-"
 # In a folder, a file with one of these names is meant as a drawing, so it is a failure if it cannot be read.
 _INK_EXTENSIONS = (".inkml", ".xopp", ".excalidraw")
 _NOT_DRAWINGS = (".", "~$")  # hidden files, and Office's lock files
-_RESULT_OPENING = re.compile(rb'\s*\{\s*"format":\s*"inkgraph/|<svg [^>\n]* role="img" class="inkgraph" ')
+_RESULT_OPENING = re.compile(
+    rb'\s*\{\s*"format":\s*"inkgraph[/-]|<svg [^>\n]* role="img" class="inkgraph" |\x89PNG.*tEXtSoftware\0inkgraph',
+    re.DOTALL,
+)
+_OUR_PDF = b"/Creator (inkgraph)"
+_LARGEST_PDF_RESULT = 16 << 20  # bytes; ours hold only lines and fonts, so a larger one is not searched for its maker
 
 
 @dataclass(frozen=True)
@@ -59,13 +65,15 @@ def _drawings_under(folder: str, out_dir: str | None) -> Iterator[Input]:
     for parent, folders, names in os.walk(folder, onerror=refuse):
         visible = (name for name in folders if not name.startswith(_NOT_DRAWINGS))
         folders[:] = sorted(name for name in visible if os.path.realpath(os.path.join(parent, name)) != results)
-        for path in (os.path.join(parent, name) for name in sorted(names) if not name.startswith(_NOT_DRAWINGS)):
+        pictures = {os.path.splitext(name)[0] for name in names if name.lower().endswith(PICTURE_EXTENSIONS)}
+        for name in sorted(name for name in names if not name.startswith(_NOT_DRAWINGS)):
+            path, (stem, extension) = os.path.join(parent, name), os.path.splitext(name)
             if path.lower().endswith(_INK_EXTENSIONS):
                 yield _under(folder, path)
             elif not _is_result(path):
-                if _holds_ink(path):
+                if extension.lower() in PICTURE_EXTENSIONS or _holds_ink(path):
                     yield _under(folder, path)
-                else:
+                elif not (extension == ".json" and stem in pictures):  # a picture's labels
                     skipped.append(path)
     for path in unlisted:
         terminal.note(f"{path}: skipped, because the folder cannot be read")
@@ -82,8 +90,10 @@ def _is_result(path: str) -> bool:
     """Whether an earlier run wrote the file."""
     if path.lower().endswith((".overlay.svg", ".overlay.png")):
         return True
-    if path.lower().endswith((".json", ".svg")) and os.path.isfile(path) and os.access(path, os.R_OK):
+    if path.lower().endswith((".json", ".svg", ".png", ".pdf")) and os.path.isfile(path) and os.access(path, os.R_OK):
         with open(path, "rb") as file:
+            if path.lower().endswith(".pdf"):
+                return os.path.getsize(path) <= _LARGEST_PDF_RESULT and _OUR_PDF in file.read()
             return bool(_RESULT_OPENING.match(file.read(256)))
     return False
 

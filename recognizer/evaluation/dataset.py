@@ -1,13 +1,16 @@
-"""Finding annotated drawings: in the flowchart database as it is distributed, or in a plain folder."""
+"""Finding annotated drawings and labelled pictures: in the flowchart database as it is distributed, or in a folder."""
 
 from __future__ import annotations
 
+import contextlib
 import os
 from collections.abc import Iterable
 from pathlib import Path, PurePosixPath
 
 from recognizer.errors import InputError
+from recognizer.evaluation.pictures import labels_of, read_labels
 from recognizer.readers import Annotated, read_annotated
+from recognizer.readers.extensions import PICTURE_EXTENSIONS
 from recognizer.text.alphabet import plain
 
 LISTS = {"train": "listInkML_Train.txt", "test": "listInkML_Test.txt"}
@@ -19,7 +22,8 @@ def list_drawings(folder: str | os.PathLike[str], split: str) -> list[Path]:
     """The files of the split "train", "test" or "all", in the order of their list.
 
     Lists and drawings may be anywhere under the folder; lists are also looked for in the folder above. Where there is
-    no list, every split is all the InkML files. "train" never holds a file that a test list names.
+    no list, subfolders named `train` and `test` are the splits, and failing those every split is all the InkML files.
+    "train" never holds a file that a test list names.
     """
     if split not in SPLITS:
         raise InputError(f"a split is train, test or all, not {split!r}")
@@ -33,6 +37,7 @@ def list_drawings(folder: str | os.PathLike[str], split: str) -> list[Path]:
         chosen = [file for path in lists[split] for file in _listed(path, drawings)]
     else:
         chosen = _without(drawings, [path for paths in lists.values() for path in paths])
+        chosen = chosen if lists else _in_split(folder, chosen, split)
     if split == "train":
         chosen = _without(chosen, lists.get("test", []))
     if not chosen:
@@ -40,10 +45,39 @@ def list_drawings(folder: str | os.PathLike[str], split: str) -> list[Path]:
     return list(dict.fromkeys(chosen))
 
 
+def list_cases(folder: str | os.PathLike[str], split: str) -> list[Path]:
+    """What can be measured: the annotated drawings, or in a folder that has none, the pictures that have labels."""
+    files = _files_under(Path(folder))
+    pictures = [file for file in files if is_picture(file)]
+    if not pictures or split not in SPLITS or any(file.suffix.lower() == _EXTENSION for file in files):
+        return list_drawings(folder, split)
+    labelled = [file for file in pictures if os.path.isfile(labels_of(file))]
+    if not labelled:
+        raise InputError(f"{folder}: no {_EXTENSION} files, and no picture has labels in a .json file of its name")
+    if not (chosen := _in_split(Path(folder), labelled, split)):
+        raise InputError(f"{folder}: no labelled pictures in the {split} split")
+    return chosen
+
+
+def is_picture(path: Path) -> bool:
+    return path.suffix.lower() in PICTURE_EXTENSIONS
+
+
+def labelled_types(paths: Iterable[Path]) -> set[str] | None:
+    """The types that some pictures' labels cover, if they have no edges: of other types the labels say nothing."""
+    types: set[str] = set()
+    for path in filter(is_picture, paths):
+        with contextlib.suppress(InputError):  # reported when the picture has its turn
+            if (truth := read_labels(path)).sound:
+                return None
+            types.update(node.type for node in truth.diagram.nodes)
+    return types or None
+
+
 def has_lists(folder: str | os.PathLike[str]) -> bool:
     """Whether the folder is divided into splits."""
     files = _files_under(Path(folder))
-    return bool(_find_lists(Path(folder), files, files))
+    return bool(_find_lists(Path(folder), files, files)) or any(_split_of(Path(folder), file) for file in files)
 
 
 def read_truth(path: Path) -> Annotated:
@@ -69,6 +103,17 @@ def _files_under(folder: Path) -> list[Path]:
         folders[:] = [name for name in folders if not name.startswith(".")]
         files += [Path(parent, name) for name in names if not name.startswith(".")]
     return sorted(files)
+
+
+def _split_of(folder: Path, file: Path) -> str | None:
+    return next((name for name in map(str.lower, file.relative_to(folder).parts[:-1]) if name in LISTS), None)
+
+
+def _in_split(folder: Path, files: list[Path], split: str) -> list[Path]:
+    """The files in the subfolders of that name, or else those that are in no split's subfolder."""
+    if split == "all":
+        return files
+    return [f for f in files if _split_of(folder, f) == split] or [f for f in files if not _split_of(folder, f)]
 
 
 def _find_lists(folder: Path, files: list[Path], drawings: list[Path]) -> dict[str, list[Path]]:

@@ -8,22 +8,16 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Collection, Iterable, Sequence
-from dataclasses import dataclass, field, fields
-from typing import TYPE_CHECKING
-
-import numpy as np
+from dataclasses import dataclass, field, fields, replace
 
 from recognizer.diagram import Diagram, Edge, Node, Text
-from recognizer.ink import TEXT, UNPARSED
+from recognizer.evaluation.matching import Symbol, match_boxes, match_ink, type_name
+from recognizer.evaluation.pictures import Pictured
+from recognizer.ink import UNPARSED
+from recognizer.readers import Annotated
 from recognizer.text.alphabet import plain
 
-if TYPE_CHECKING:
-    from recognizer.readers import Annotated
-
-Symbol = Node | Edge | Text
-
-MATCHING_OVERLAP = 0.5  # shared ink length over joint ink length, from which two symbols are the same one
-DOT_LENGTH = 1e-6  # input units added to every stroke's length, so that a symbol made of dots can match
+TIGHT_OVERLAP = 0.8  # shared over joint area; what papers on flowchart pictures ask of every box
 
 
 @dataclass(frozen=True)
@@ -31,7 +25,8 @@ class Tally:
     """Counts over any number of drawings. Add tallies with `+`.
 
     `confusion` counts strokes by (true type, given type); `symbols` and `symbols_right` count true symbols by type.
-    Nodes, edges and graphs are counted only where the truth is sound.
+    Nodes, edges and graphs are counted only where the truth is sound. `shapes` count the nodes of every drawing by
+    type, and give the figure for nodes in a set that has no graphs. `boxed` counts the graphs whose every box is known.
     """
 
     drawings: int = 0
@@ -56,6 +51,12 @@ class Tally:
     new_labels_right: int = 0
     characters: int = 0
     character_edits: int = 0
+    shapes: Counter[str] = field(default_factory=Counter)
+    shapes_given: Counter[str] = field(default_factory=Counter)
+    shapes_right: Counter[str] = field(default_factory=Counter)
+    boxed: int = 0
+    boxes_right: int = 0
+    text_boxes_right: int = 0
 
     def __add__(self, other: Tally) -> Tally:
         return Tally(**{f.name: getattr(self, f.name) + getattr(other, f.name) for f in fields(self)})
@@ -72,12 +73,15 @@ class Tally:
     def figures(self) -> dict[str, float | None]:
         """Each measure in percent, or None where there was nothing to measure."""
         strokes_right = sum(count for (true, given), count in self.confusion.items() if true == given)
+        shapes = _percent(2 * self.shapes_right.total(), self.shapes.total() + self.shapes_given.total())
         return {
             "strokes": _percent(strokes_right, self.confusion.total()),
             "symbols": _percent(self.symbols_right.total(), self.symbols.total()),
-            "nodes": _percent(2 * self.nodes_right, self.nodes + self.nodes_given),
+            "nodes": _percent(2 * self.nodes_right, self.nodes + self.nodes_given) if self.graphs else shapes,
             "edges": _percent(2 * self.edges_right, self.edges + self.edges_given),
             "graphs": _percent(self.graphs_right, self.graphs),
+            "boxes": _percent(self.boxes_right, self.boxed),
+            "text_boxes": _percent(self.text_boxes_right, self.boxed),
             "owners": _percent(self.owners_right, self.owned_texts),
             "edge_owners": _percent(self.edge_owners_right, self.edge_texts),
             "labels": _percent(self.labels_right, self.labels),
@@ -86,10 +90,11 @@ class Tally:
         }
 
     def figures_of(self, type: str) -> dict[str, float | None]:
-        """`strokes` and `symbols` for one true type."""
+        """`strokes`, `symbols` and `nodes` for one type."""
         return {
             "strokes": _percent(self.confusion[type, type], self.strokes_of(type)),
             "symbols": _percent(self.symbols_right[type], self.symbols[type]),
+            "nodes": _percent(2 * self.shapes_right[type], self.shapes[type] + self.shapes_given[type]),
         }
 
 
@@ -121,17 +126,25 @@ def measure(pairs: Iterable[tuple[Annotated, Diagram]]) -> Tally:
 
 
 def compare(annotated: Annotated, result: Diagram, known: Collection[str] | None = None) -> Comparison:
-    """Judge a result against the truth for the same strokes. A label is new if its plain form is not in `known`."""
+    """Judge a result against the truth of the same drawing. A label is new if its plain form is not in `known`."""
     truth, sound = annotated.diagram, annotated.sound
-    strokes = truth.ink.strokes if truth.ink else ()
-    lengths = [float(np.hypot(*np.diff(stroke, axis=0).T).sum()) + DOT_LENGTH for stroke in strokes]
-    wanted, given = ([s for s in diagram.symbols if s.strokes] for diagram in (truth, result))
-    same = _match(wanted, given, lengths)
+    pictured = isinstance(annotated, Pictured)
+    placed = not isinstance(annotated, Pictured) or annotated.boxed  # connectors and texts can be matched too
+    if pictured:
+        wanted, given = (list(diagram.symbols if placed else diagram.nodes) for diagram in (truth, result))
+        same = match_boxes(wanted, given)
+    else:
+        wanted, given = ([s for s in diagram.symbols if s.strokes] for diagram in (truth, result))
+        same = match_ink(wanted, given, truth.ink.strokes if truth.ink else ())
     partner = {same[s.id]: s for s in given if s.id in same}
 
     given_types = {i: type_name(s) for s in given for i in s.strokes}
-    missing_symbols, extra_symbols = _not_among(wanted, given), _not_among(given, wanted)
-    symbols = Counter(map(type_name, wanted))
+    if pictured:
+        missing_symbols = tuple(s for s in wanted if s.id not in partner)
+        extra_symbols = tuple(s for s in given if s.id not in same)
+    else:
+        missing_symbols, extra_symbols = _not_among(wanted, given), _not_among(given, wanted)
+    symbols = Counter(() if pictured else map(type_name, wanted))
 
     true_nodes, given_nodes = (truth.nodes, result.nodes) if sound else ((), ())
     true_edges, given_edges = (truth.edges, result.edges) if sound else ((), ())
@@ -140,8 +153,12 @@ def compare(annotated: Annotated, result: Diagram, known: Collection[str] | None
     missing_edges, extra_edges = _unpaired_edges(true_edges, given_edges, same)
     graph_right = not (missing_nodes or extra_nodes or missing_edges or extra_edges) if sound else None
 
-    texts = [(text, partner.get(text.id)) for text in truth.texts if text.strokes]
-    owned = [(text, found) for text, found in texts if text.owner is not None]
+    boxed = pictured and placed and sound
+    drawn = ([s for s in side if not isinstance(s, Text)] for side in (wanted, given))
+    boxes_right = boxed and bool(graph_right) and _all_tight(*drawn)
+
+    texts = [(t, partner.get(t.id if placed else t.owner or "")) for t in truth.texts if t.strokes or pictured]
+    owned = [(text, found) for text, found in texts if text.owner is not None and placed]
     misowned = tuple(
         t for t, found in owned if not (isinstance(found, Text) and same.get(found.owner or "") == t.owner)
     )
@@ -174,6 +191,12 @@ def compare(annotated: Annotated, result: Diagram, known: Collection[str] | None
         new_labels_right=sum(true == read for true, read in new),
         characters=sum(len(true) for true, _ in labels),
         character_edits=sum(edit_distance(true, read) for true, read in labels),
+        shapes=Counter(node.type for node in truth.nodes),
+        shapes_given=Counter(node.type for node in result.nodes),
+        shapes_right=Counter(node.type for node in truth.nodes if node.id in partner),
+        boxed=int(boxed),
+        boxes_right=int(boxes_right),
+        text_boxes_right=int(boxes_right and _all_tight(truth.texts, result.texts)),
     )
     return Comparison(
         tally=tally,
@@ -190,9 +213,19 @@ def compare(annotated: Annotated, result: Diagram, known: Collection[str] | None
     )
 
 
-def type_name(symbol: Symbol) -> str:
-    """A node's or connector's type, or "text"."""
-    return TEXT if isinstance(symbol, Text) else symbol.type
+def only(diagram: Diagram, types: Collection[str]) -> Diagram:
+    """The diagram with just its nodes of these types, and labels that have no ink. The rest of its ink is unparsed."""
+    nodes = tuple(node for node in diagram.nodes if node.type in types)
+    kept = {node.id for node in nodes}
+    texts = tuple(text for text in diagram.texts if text.owner in kept and not text.strokes)
+    unparsed = {i for symbol in diagram.symbols if symbol.id not in kept for i in symbol.strokes}
+    return replace(
+        diagram, nodes=nodes, edges=(), loose=(), texts=texts, unparsed=(*diagram.unparsed, *sorted(unparsed))
+    )
+
+
+def _all_tight(wanted: Sequence[Symbol], given: Sequence[Symbol]) -> bool:
+    return len(wanted) == len(given) == len(match_boxes(wanted, given, TIGHT_OVERLAP))
 
 
 def _percent(part: int, whole: int) -> float | None:
@@ -202,26 +235,6 @@ def _percent(part: int, whole: int) -> float | None:
 def _not_among(symbols: Sequence[Symbol], others: Sequence[Symbol]) -> tuple[Symbol, ...]:
     exact = {(type_name(s), frozenset(s.strokes)) for s in others}
     return tuple(s for s in symbols if (type_name(s), frozenset(s.strokes)) not in exact)
-
-
-def _match(wanted: Sequence[Symbol], given: Sequence[Symbol], lengths: Sequence[float]) -> dict[str, str]:
-    """Pair given ids with true ids of the same type, one to one, the largest overlap first."""
-    holder = {i: symbol for symbol in given for i in symbol.strokes}
-    candidates = []
-    for rank, true in enumerate(wanted):
-        own = set(true.strokes)
-        for found in {holder[i].id: holder[i] for i in own if i in holder}.values():
-            if isinstance(found, type(true)) and type_name(found) == type_name(true):
-                shared, joint = own.intersection(found.strokes), own.union(found.strokes)
-                overlap = sum(lengths[i] for i in shared) / sum(lengths[i] for i in joint)
-                candidates.append((overlap, rank, found.id))
-    same: dict[str, str] = {}
-    taken = set()
-    for overlap, rank, id in sorted(candidates, reverse=True):
-        if overlap >= MATCHING_OVERLAP and id not in same and rank not in taken:
-            same[id] = wanted[rank].id
-            taken.add(rank)
-    return same
 
 
 def _unpaired_edges(

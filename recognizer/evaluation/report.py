@@ -42,10 +42,12 @@ def render_report(evaluation: Evaluation) -> bytes:
     ]
     for graph_right, title in _SECTIONS.items():
         if verdicts := [verdict for verdict in evaluation.flawed if verdict.graph_right is graph_right]:
+            title = title if evaluation.total.graphs else "Differences"
             parts += [f"<h2>{title} ({len(verdicts)})</h2>", *map(_drawing, verdicts)]
     if rows := [[Path(file).name, true, read or ""] for file, true, read in evaluation.misread]:
         parts.append(_table(Table(f"Misread labels ({len(rows)})", ["", "truth", "read"], rows)))
-    for title, files in (("Left out of the graph measures", evaluation.left_out), ("Failed", evaluation.failed)):
+    left_out = evaluation.left_out if evaluation.total.graphs else []
+    for title, files in (("Left out of the graph measures", left_out), ("Failed", evaluation.failed)):
         if files:
             parts.append(f"<h2>{title} ({len(files)})</h2><ul>{_tagged('li', (Path(f).name for f in files))}</ul>")
     return "\n".join([*parts, "</body></html>\n"]).encode()
@@ -64,8 +66,12 @@ def _table(table: Table) -> str:
 def _drawing(verdict: Verdict) -> str:
     tally = verdict.tally
     counts = f"{tally.symbols_right.total()} of {tally.symbols.total()} symbols right"
+    if not tally.symbols:
+        counts = f"{tally.shapes_right.total()} of {tally.shapes.total()} nodes right"
+    elif tally.graphs:
+        counts += f", {tally.nodes_right} of {tally.nodes} nodes"
     if tally.graphs:
-        counts += f", {tally.nodes_right} of {tally.nodes} nodes, {tally.edges_right} of {tally.edges} edges"
+        counts += f", {tally.edges_right} of {tally.edges} edges"
     return (
         f"<details{' open' if verdict.graph_right is False else ''}>"
         f"<summary>{_tagged('b', [Path(verdict.file).name])}: {counts}</summary>"

@@ -28,6 +28,8 @@ _MEANINGS = {
     "nodes": "nodes (F1)",
     "edges": "edges (F1)",
     "graphs": "whole graphs",
+    "boxes": "the same, with every box at 0.8 overlap",
+    "text_boxes": "the same, with those of texts too",
     "owners": "texts with the right owner",
     "edge_owners": "the same, on connectors",
     "labels": "labels read exactly",
@@ -60,6 +62,8 @@ class Evaluation:
     misread: list[tuple[str, str, str | None]] = field(default_factory=list)
     left_out: list[str] = field(default_factory=list)
     failed: list[str] = field(default_factory=list)
+    input: str = "ink"  # or "pictures", or "scans" that were rendered from ink
+    only: list[str] | None = None  # the types that count, if not all
 
     def add(self, verdict: Verdict) -> None:
         self.total += verdict.tally
@@ -73,10 +77,13 @@ class Evaluation:
             self.flawed.append(verdict)
 
     def title(self) -> str:
-        return f"{self.folder}: split {self.split}, grammar {self.grammar}, scores {self.scores}"
+        rendered = ", rendered as scans" if self.input == "scans" else ""
+        return f"{self.folder}{rendered}: split {self.split}, grammar {self.grammar}, scores {self.scores}"
 
     def tables(self) -> list[Table]:
-        return [self._headline(), self._by_type(), self._confusion()]
+        by_ink = [self._by_type(), self._confusion()] if self.input == "ink" else []
+        by_shape = [] if by_ink and self.total.graphs else [self._nodes_by_type()]
+        return [self._headline(), *by_shape, *by_ink]
 
     def document(self) -> dict[str, Any]:
         """Percentages are null where there was nothing to measure."""
@@ -85,6 +92,7 @@ class Evaluation:
         return {
             "format": FORMAT,
             **{"folder": self.folder, "split": self.split, "grammar": self.grammar, "scores": self.scores},
+            **{"input": self.input, "only": self.only},
             **_figures(self.total),
             "new_writers": new,
             "types": {
@@ -94,6 +102,15 @@ class Evaluation:
                     "symbol_count": self.total.symbols[name],
                 }
                 for name in self._true_types()
+            },
+            "node_types": {
+                name: {
+                    "nodes": self.total.figures_of(name)["nodes"],
+                    "true": self.total.shapes[name],
+                    "given": self.total.shapes_given[name],
+                    "right": self.total.shapes_right[name],
+                }
+                for name in sorted(self.total.shapes + self.total.shapes_given)
             },
             "paper": paper or None,
             "confusion": {
@@ -130,11 +147,13 @@ class Evaluation:
         tallies = {"all": self.total} | ({"new writers": self.new} if self.new.drawings else {})
         figures = [tally.figures() for tally in tallies.values()]
         unread = () if figures[0]["characters"] else ("labels", "new_labels", "characters")
-        rows = [[text, *(_cell(f[name]) for f in figures)] for name, text in _MEANINGS.items() if name not in unread]
+        shown = [name for name in _MEANINGS if name not in unread and figures[0][name] is not None]
+        rows = [[_MEANINGS[name], *(_cell(f[name]) for f in figures)] for name in shown]
         rows.append(["drawings", *(str(tally.drawings) for tally in tallies.values())])
-        rows.append(["left out of nodes, edges and graphs", *(str(tally.left_out) for tally in tallies.values())])
-        notes = []
-        if self.left_out:
+        notes = [f"Only nodes of these types count: {', '.join(self.only)}."] if self.only else []
+        if self.total.graphs:
+            rows.append(["left out of nodes, edges and graphs", *(str(tally.left_out) for tally in tallies.values())])
+        if self.total.graphs and self.left_out:
             notes.append("Left out: the true graph is absent or contradicts its own ink.")
         if self.new.drawings:
             notes.append(f"New writers: the {len(self.new_writers)} with no drawing in the training split.")
@@ -154,6 +173,15 @@ class Evaluation:
         shares = ["% right", "paper"] if paper else ["% right"]
         notes = [f"Paper: {PAPER_SOURCE}."] if paper else []
         return Table("By type", ["", "strokes", *shares, "symbols", *shares], rows, notes)
+
+    def _nodes_by_type(self) -> Table:
+        total = self.total
+        counts = total.shapes, total.shapes_given, total.shapes_right
+        rows = [
+            [name, *(f"{count[name]:,}" for count in counts), _cell(total.figures_of(name)["nodes"])]
+            for name in sorted(total.shapes + total.shapes_given)
+        ]
+        return Table("Nodes by type", ["", "true", "given", "right", "F1"], rows)
 
     def _confusion(self) -> Table:
         given = self._given_types()

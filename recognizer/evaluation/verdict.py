@@ -9,12 +9,14 @@ from typing import Any
 
 from recognizer import api
 from recognizer.diagram import Diagram, Edge, Node, Problem
-from recognizer.evaluation.dataset import read_truth
-from recognizer.evaluation.measures import Comparison, Symbol, Tally, compare, type_name
+from recognizer.evaluation.dataset import is_picture, read_truth
+from recognizer.evaluation.matching import Symbol, type_name
+from recognizer.evaluation.measures import Comparison, Tally, compare, only
+from recognizer.evaluation.pictures import Pictured, read_labels, scan
 from recognizer.exports import overlay
 from recognizer.exports.scene_svg import to_svg
 from recognizer.ink import Ink
-from recognizer.readers import Annotated
+from recognizer.readers import Annotated, read_ink
 
 
 @dataclass(frozen=True)
@@ -43,12 +45,31 @@ class Verdict:
 
 
 def judge(
-    path: Path, *, settings: Mapping[str, Any], known: Collection[str] | None = None, pictures: bool = False
+    path: Path,
+    *,
+    settings: Mapping[str, Any],
+    known: Collection[str] | None = None,
+    pictures: bool = False,
+    scans: bool = False,
+    types: Collection[str] | None = None,
 ) -> Verdict:
-    """`recognize` gets its `settings` and the bare strokes: no truth, pins, typed text or file name."""
+    """`recognize` gets its `settings` and the bare drawing. With `types`, only the nodes of those types count."""
+    ink, truth = read_case(path, scans)
+    result = api.recognize(ink, **settings)
+    if types is not None:
+        truth, result = replace(truth, diagram=only(truth.diagram, types), sound=False), only(result, types)
+    return verdict(str(path), truth, result, pictures, known)
+
+
+def read_case(path: Path, scans: bool = False) -> tuple[Ink, Annotated]:
+    """A drawing with no truth, pins, typed text or file name, and its truth. `scans` renders and traces ink."""
+    if is_picture(path):
+        return read_ink(path), read_labels(path)
     truth = read_truth(path)
-    strokes = truth.diagram.ink.strokes if truth.diagram.ink else ()
-    return verdict(str(path), truth, api.recognize(Ink(strokes), **settings), pictures, known)
+    if scans:
+        data, pictured = scan(truth)
+        return read_ink(data, name=str(path)), pictured
+    return Ink(truth.diagram.ink.strokes if truth.diagram.ink else ()), truth
 
 
 def verdict(
@@ -58,6 +79,8 @@ def verdict(
     truth = _renamed(annotated.diagram, result, compare(annotated, result).same)
     found = compare(replace(annotated, diagram=truth), result, known)
     missing, extra = tuple(_missing(found, result)), tuple(_extra(found))
+    if isinstance(annotated, Pictured) and result.ink:
+        truth = replace(truth, ink=Ink(picture=result.ink.picture))
 
     def side(diagram: Diagram, problems: tuple[Problem, ...]) -> Side:
         picture = b""
@@ -100,9 +123,10 @@ def _missing(found: Comparison, result: Diagram) -> Iterator[Problem]:
             own, other = set(symbol.strokes), set(given[symbol.id].strokes)
             changes = (("without", own - other), ("with extra", other - own))
             yield _problem(symbol, "was found " + " and ".join(f"{how} {_strokes(s)}" for how, s in changes if s))
-        else:
-            readings = dict.fromkeys(holders.get(i, "unparsed") for i in symbol.strokes)
+        elif readings := dict.fromkeys(holders.get(i, "unparsed") for i in symbol.strokes):
             yield _problem(symbol, f"was read as {', '.join(readings)}")
+        else:
+            yield _problem(symbol, "was not found")
     for text in found.misowned_texts:
         if text.id in given:
             yield _problem(text, f"belongs to {text.owner}, not to {getattr(given[text.id], 'owner', 0) or 'nothing'}")

@@ -32,7 +32,8 @@ TRUTH = Annotated(diagram(), True, None)
 
 def test_the_truth_is_right_by_every_measure():
     figures = measure([(TRUTH, diagram(text="delta=n"))]).figures()
-    assert (figures.pop("new_labels"), figures.pop("edge_owners"), set(figures.values())) == (None, None, {100})
+    unmeasured = {figures.pop(name) for name in ("new_labels", "edge_owners", "boxes", "text_boxes")}
+    assert (unmeasured, set(figures.values())) == ({None}, {100})
 
 
 def test_a_label_is_new_unless_training_has_it():
