@@ -12,10 +12,13 @@ ZOOM_RANGE = 0.02, 8.0
 _FIT_LIMIT = 1.25  # a small drawing is not blown up further to fill the window
 _SCREEN_SIZED = 6.0, 400.0  # a median stroke of this many units was drawn in pixels
 _LETTER = 16.0  # pixels that the median stroke of other ink gets at 100%
+_PICTURE = 1400.0  # pixels along a picture at 100%, whatever its resolution
 
 
 def unit_of(sheet: Sheet) -> float:
     """Page units for a pixel at 100%. Files keep their own units, which may be metres or thousandths of a pixel."""
+    if sheet.picture:
+        return max(sheet.picture.size) / _PICTURE
     size = statistics.median([stroke.size for stroke in sheet.strokes if stroke.size] or [_LETTER])
     return 1.0 if _SCREEN_SIZED[0] <= size <= _SCREEN_SIZED[1] else size / _LETTER
 

@@ -8,8 +8,10 @@ import time
 from dataclasses import replace
 from pathlib import Path
 
+from penapp.canvas.editing import backdrop
 from penapp.canvas.editing.editor import Editor
 from penapp.canvas.editing.journal import Journal, Origin, Orphan
+from penapp.canvas.editing.pages import may_save_over
 from penapp.canvas.editing.sheet import Sheet
 from penapp.canvas.editing.worker import Worker
 from recognizer import exports
@@ -17,27 +19,9 @@ from recognizer.diagram import Diagram
 from recognizer.errors import OutputError
 from recognizer.files import write_atomically
 from recognizer.ink import Ink
-from recognizer.readers import read_pages, written_by_inkgraph
 
 UNTITLED = "Untitled"
 _SAVE_WAIT = 2.0  # seconds that saving waits for recognition before it stores the ink and the pins alone
-
-
-def inked_pages(path: Path) -> dict[int, Ink]:
-    """The pages of a file that are worth opening, by number. There is at least one."""
-    if _is_blank(path):
-        return {1: Ink()}
-    pages = dict(enumerate(read_pages(path), 1))
-    return {number: ink for number, ink in pages.items() if ink.strokes} or {1: pages[1]}
-
-
-def may_save_over(path: Path) -> bool:
-    """Whether nothing of another program would be lost."""
-    return _is_blank(path) or written_by_inkgraph(path)
-
-
-def _is_blank(path: Path) -> bool:
-    return not os.path.lexists(path) or (os.path.isfile(path) and not os.path.getsize(path))
 
 
 def _modified(path: Path | None) -> int | None:
@@ -50,20 +34,33 @@ class Document:
     """`path` is where saving goes without asking; an import, a sample and a new page have none.
 
     `fault` says why recognition failed, and `journal_fault` why changes are not being journalled, while that lasts.
-    `asked` is when recognition was last given a sheet.
+    `asked` is when recognition was last given a sheet. `backdrop` is the packed pixels of the picture, if any.
     """
 
     def __init__(self, grammar: str, journals: Path, worker: Worker) -> None:
-        self.grammar, self.worker = grammar, worker
+        self._first_grammar, self.worker = grammar, worker
         self.journal = Journal(journals)
         self.fault: str | None = None
         self.journal_fault: str | None = None
+        self.saves = 0
         self.load(Ink())
 
-    def load(self, ink: Ink, source: Path | None = None, name: str | None = None) -> None:
+    @property
+    def grammar(self) -> str:
+        """The name or path of the drawing's notation."""
+        return self.editor.sheet.notation or self._first_grammar
+
+    def grammars(self) -> list[str]:
+        """The notations to choose from: the bundled ones, and any file that the window or the drawing came with."""
+        from recognizer.grammar import bundled_grammars
+
+        return list(dict.fromkeys([*bundled_grammars(), self._first_grammar, self.grammar]))
+
+    def load(self, ink: Ink, source: Path | None = None, name: str | None = None, grammar: str | None = None) -> None:
         """Replace the drawing, giving up any unsaved work."""
         self.journal.discard()
-        self.editor = Editor(Sheet.of(ink), self._changed)
+        self.editor = Editor(Sheet.of(ink, grammar), self._changed)
+        self.backdrop = backdrop.packed(ink.picture)
         self.name = name or (source.name if source else UNTITLED)
         self.source = source and source.absolute()
         self.path = self.source if self.source and may_save_over(self.source) else None
@@ -75,7 +72,8 @@ class Document:
     def recover(self, orphan: Orphan) -> None:
         """Take over the work of a window that died. Its journal goes only once ours holds the same."""
         origin = orphan.origin
-        self.load(orphan.sheet.ink(), Path(origin.path) if origin.path else None, origin.name)
+        path = Path(origin.path) if origin.path else None
+        self.load(orphan.sheet.ink(), path, origin.name, orphan.sheet.notation or origin.grammar)
         self._modified, self._saved = origin.modified, None
         self._changed(self.editor.sheet)
         if self.journal_fault:
@@ -86,7 +84,8 @@ class Document:
 
     @property
     def unsaved(self) -> bool:
-        return self.editor.sheet != self._saved
+        """A notation alone, chosen for a blank page, is not worth a question."""
+        return self.editor.sheet != self._saved and bool(self.editor.sheet or self._saved)
 
     @property
     def changed_on_disk(self) -> bool:
@@ -101,9 +100,8 @@ class Document:
             self.journal.discard()
             return
         try:
-            self.journal.record(
-                sheet, Origin(self.name, str(self.path) if self.path else None, self._modified, self.grammar)
-            )
+            origin = Origin(self.name, str(self.path) if self.path else None, self._modified, self.grammar)
+            self.journal.record(sheet, origin, self.backdrop)
         except OutputError as error:
             self.journal_fault = str(error)
 
@@ -130,9 +128,10 @@ class Document:
         with contextlib.suppress(Exception):  # no fault in a reading may stand between the ink and the disk
             data = (diagram := self.diagram()) and exports.render(diagram, "inkml")
         bare = Diagram(grammar=Path(self.grammar).stem, unparsed=tuple(range(len(ink.strokes))), ink=ink)
-        write_atomically(path, data or exports.render(bare, "inkml"))
+        write_atomically(path, backdrop.embedded(data or exports.render(bare, "inkml"), self.backdrop))
         self.path, self.name, self._saved = path.absolute(), path.name, self.editor.sheet
         self._modified, self.journal_fault = _modified(path), None
+        self.saves += 1
         self.journal.discard()
 
     def export(self, diagram: Diagram, path: Path, format: str) -> None:

@@ -12,16 +12,17 @@ import os
 import time
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 from typing import BinaryIO
 
 import numpy as np
 from filelock import FileLock
 
+from penapp.canvas.editing.backdrop import with_pixels
 from penapp.canvas.editing.sheet import Change, Sheet
 from recognizer.errors import OutputError
-from recognizer.ink import Array, Ink, Pin, TypedText
+from recognizer.ink import Array, Ink, Picture, Pin, TypedText
 
 FORMAT = "inkgraph-journal/1"
 
@@ -47,8 +48,11 @@ class Journal:
         self._length = 0
         self._disk = ThreadPoolExecutor(1, "journal")  # waiting for the disk would cost frames
 
-    def record(self, sheet: Sheet, origin: Origin) -> None:
-        """On return the sheet survives a kill, and moments later a power cut. A later call makes up for a failure."""
+    def record(self, sheet: Sheet, origin: Origin, backdrop: str | None = None) -> None:
+        """On return the sheet survives a kill, and moments later a power cut. A later call makes up for a failure.
+
+        `backdrop` is the packed pixels of the sheet's picture.
+        """
         try:
             if self._file is None:
                 self.path.parent.mkdir(parents=True, exist_ok=True, mode=0o700)
@@ -56,7 +60,7 @@ class Journal:
                     self._lock.acquire()
                 self._file = open(self.path, "wb", buffering=0)  # noqa: SIM115
                 self._disk.submit(_sync_folder, self.path.parent)
-            lines = [_encoded(Change.between(self._written, sheet))]
+            lines = [_encoded(Change.between(self._written, sheet), backdrop)]
             if not self._length:
                 lines.insert(0, json.dumps({"format": FORMAT, **asdict(origin)}))
             data = "".join(line + "\n" for line in lines).encode()
@@ -139,21 +143,28 @@ def _replayed(lines: list[bytes]) -> Sheet:
             strokes = tuple((key, points and _unpacked(points)) for key, points in stored["strokes"])
             pins = tuple(Pin(**pin) for pin in stored["pins"])
             typed = tuple(TypedText(**text) for text in stored["typed"])
-            sheet = Change(stored["start"], stored["stop"], strokes, pins, typed).apply(sheet)
+            if picture := Picture.restored(stored.get("picture")):
+                sheet = replace(sheet, picture=with_pixels(picture, stored.get("backdrop")))
+            sheet = Change(stored["start"], stored["stop"], strokes, pins, typed, True, stored.get("notation")).apply(
+                sheet
+            )
     try:
-        return Sheet.of(sheet.ink())  # with this run's keys
+        return Sheet.of(sheet.ink(), sheet.notation)  # with this run's keys
     except (ValueError, KeyError):
-        return Sheet.of(Sheet(sheet.strokes, (), sheet.typed).ink())
+        return Sheet.of(replace(sheet, pins=()).ink(), sheet.notation)
 
 
-def _encoded(change: Change) -> str:
-    stored = {
+def _encoded(change: Change, backdrop: str | None) -> str:
+    stored: dict[str, object] = {
         "start": change.start,
         "stop": change.stop,
         "strokes": [(key, None if points is None else _packed(points)) for key, points in change.strokes],
         "pins": [vars(pin) for pin in change.pins],
         "typed": [vars(text) for text in change.typed],
+        "notation": change.notation,
     }
+    if isinstance(change.picture, Picture):
+        stored |= {"picture": change.picture.stored(), "backdrop": backdrop}
     return json.dumps(stored, separators=(",", ":"))
 
 

@@ -18,6 +18,7 @@ class Settings:
     ignore_touch: bool = False
     panel: bool = True
     names: bool = True
+    picture: bool = True
     keyboard: bool = True
     welcomed: bool = False
     folder: str = ""

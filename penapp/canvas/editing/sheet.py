@@ -6,12 +6,12 @@ import functools
 import itertools
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 import shapely
 
-from recognizer.ink import Array, Box, Ink, Pin, Point, TypedText, box_around
+from recognizer.ink import Array, Box, Ink, Picture, Pin, Point, TypedText, box_around
 
 _keys = itertools.count()
 
@@ -49,21 +49,27 @@ def renamed(pin: Pin, names: Mapping[int, int]) -> Pin:
 
 @dataclass(frozen=True)
 class Sheet:
-    """Like `Ink`, but its pins name strokes by key, so that they hold while other strokes come and go."""
+    """Like `Ink`, but its pins name strokes by key, so that they hold while other strokes come and go.
+
+    `notation` is the name or path of its grammar; without one it has the grammar that the window started with.
+    """
 
     strokes: tuple[Stroke, ...] = ()
     pins: tuple[Pin, ...] = ()
     typed: tuple[TypedText, ...] = ()
+    picture: Picture | None = None
+    notation: str | None = None
 
     @classmethod
-    def of(cls, ink: Ink) -> Sheet:
+    def of(cls, ink: Ink, notation: str | None = None) -> Sheet:
         strokes = tuple(Stroke(points) for points in ink.strokes)
         keys = {index: stroke.key for index, stroke in enumerate(strokes)}
-        return cls(strokes, tuple(renamed(pin, keys) for pin in ink.pins), ink.typed)
+        return cls(strokes, tuple(renamed(pin, keys) for pin in ink.pins), ink.typed, ink.picture, notation)
 
     def ink(self) -> Ink:
         indices = {stroke.key: index for index, stroke in enumerate(self.strokes)}
-        return Ink((s.points for s in self.strokes), (renamed(pin, indices) for pin in self.pins), typed=self.typed)
+        pins = (renamed(pin, indices) for pin in self.pins)
+        return Ink((s.points for s in self.strokes), pins, typed=self.typed, picture=self.picture)
 
     def __bool__(self) -> bool:
         return bool(self.strokes or self.typed)
@@ -112,12 +118,12 @@ class Sheet:
                 source, target = (None if end in left else end for end in ends)
                 pins.append(Pin(left, pin.type, source=source, target=target, text=pin.text))
         strokes = tuple(s for s in self.strokes if s.key not in gone)
-        return Sheet(strokes, tuple(pins), tuple(text for text in self.typed if text not in typed))
+        return replace(self, strokes=strokes, pins=tuple(pins), typed=tuple(t for t in self.typed if t not in typed))
 
     def moved(self, keys: Collection[int], typed: Collection[TypedText], by: Point) -> Sheet:
         strokes = tuple(Stroke(s.points + by, s.key) if s.key in keys else s for s in self.strokes)
         texts = tuple(TypedText(t.text, shifted(t.box, by)) if t in typed else t for t in self.typed)
-        return Sheet(strokes, self.pins, texts)
+        return replace(self, strokes=strokes, typed=texts)
 
     def unpinned(self, keys: Collection[int]) -> Sheet:
         """Without the pins that hold any of these strokes."""
@@ -165,6 +171,7 @@ class Change:
     """The step from one sheet to the next, as the journal stores it and as recognition is told of it.
 
     `strokes` replace those from `start` up to `stop`. Each is a key with its points, or with None if it is unchanged.
+    `picture` is the new one without its pixels, or True if it is unchanged.
     """
 
     start: int
@@ -172,6 +179,8 @@ class Change:
     strokes: tuple[tuple[int, Array | None], ...]
     pins: tuple[Pin, ...]
     typed: tuple[TypedText, ...]
+    picture: Picture | Literal[True] | None = True
+    notation: str | None = None
 
     @classmethod
     def between(cls, old: Sheet, new: Sheet) -> Change:
@@ -185,9 +194,11 @@ class Change:
         stop = len(old.strokes) - tail
         known = set(old.strokes[start:stop])
         strokes = tuple((s.key, None if s in known else s.points) for s in new.strokes[start : len(new.strokes) - tail])
-        return cls(start, stop, strokes, new.pins, new.typed)
+        picture = new.picture is old.picture or (new.picture and replace(new.picture, pixels=None))
+        return cls(start, stop, strokes, new.pins, new.typed, picture, new.notation)
 
     def apply(self, old: Sheet) -> Sheet:
         known = {stroke.key: stroke for stroke in old.strokes[self.start : self.stop]}
         strokes = (known[key] if points is None else Stroke(points, key) for key, points in self.strokes)
-        return Sheet((*old.strokes[: self.start], *strokes, *old.strokes[self.stop :]), self.pins, self.typed)
+        every = *old.strokes[: self.start], *strokes, *old.strokes[self.stop :]
+        return Sheet(every, self.pins, self.typed, old.picture if self.picture is True else self.picture, self.notation)

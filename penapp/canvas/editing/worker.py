@@ -10,11 +10,12 @@ import signal
 import threading
 import time
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from multiprocessing.connection import Connection
 from multiprocessing.process import BaseProcess
 
 from penapp.canvas.editing.reading import Reading
+from penapp.canvas.editing.recognition import Options, Recognition
 from penapp.canvas.editing.sheet import Change, Sheet
 from recognizer.diagram import Diagram
 from recognizer.errors import InkgraphError
@@ -41,28 +42,22 @@ def _end_with_parent() -> None:
         os._exit(0)
 
 
-def serve(pipe: Connection, grammar: str) -> None:
+def serve(pipe: Connection, grammar: str, options: Options) -> None:
     """Answer each change with a diagram or a line of complaint, until the window has gone."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=_end_with_parent, daemon=True).start()
     gc.set_threshold(_GARBAGE)
-    sheet, session = Sheet(), None
+    sheet, recognition = Sheet(), Recognition(grammar, options)
     with contextlib.suppress(EOFError, OSError):
         while True:
             sheet = pipe.recv().apply(sheet)
             answer: Diagram | str
             try:
-                if session is None:
-                    from recognizer.api import Session
-
-                    session = Session(grammar)
-                    session.read(Sheet().with_stroke([(0, 0), (9, 9)]).ink())  # loads what the first stroke will need
-                    gc.freeze()  # a full collection would otherwise walk every imported module after some stroke
-                answer = replace(session.read(sheet.ink()), ink=None)
+                answer = recognition.read(sheet)
             except InkgraphError as error:
                 answer = str(error)
             except Exception as error:
-                session, answer = None, f"internal error ({error!r})"
+                recognition, answer = Recognition(grammar, options), f"internal error ({error!r})"
             pipe.send(answer)
 
 
@@ -73,9 +68,13 @@ class Worker:
     """
 
     def __init__(
-        self, grammar: str, wake: Callable[[], object] = lambda: None, serve: Callable[..., None] = serve
+        self,
+        grammar: str,
+        wake: Callable[[], object] = lambda: None,
+        options: Options | None = None,
+        serve: Callable[..., None] = serve,
     ) -> None:
-        self._grammar, self._wake, self._serve = grammar, wake, serve
+        self._setup, self._wake, self._serve = (grammar, options or Options()), wake, serve
         self._state = threading.Condition()
         self._wanted: Sheet | None = None
         self._answer: Answer | None = None
@@ -148,7 +147,7 @@ class Worker:
     def _start(self) -> Connection:
         context = multiprocessing.get_context("spawn")  # a fork would share the display and the journal's lock
         ours, theirs = context.Pipe()
-        process = context.Process(target=self._serve, args=(theirs, self._grammar), daemon=True)
+        process = context.Process(target=self._serve, args=(theirs, *self._setup), daemon=True)
         with theirs:
             process.start()
         with self._state:

@@ -19,20 +19,22 @@ from penapp.canvas.editing.corrections import Refusal
 from penapp.canvas.editing.document import Document
 from penapp.canvas.editing.editor import Editor, Selection
 from penapp.canvas.editing.reading import Part
+from penapp.canvas.editing.recognition import Options
 from penapp.canvas.editing.settings import Settings
 from penapp.canvas.editing.tools import HAND, Tools
 from penapp.canvas.editing.worker import Worker
 from penapp.canvas.window import card, chrome, theme
 from penapp.canvas.window.browser import Browser
 from penapp.canvas.window.clean import CleanView
-from penapp.canvas.window.dialogs import Choice, Dialog, Help, Menu
-from penapp.canvas.window.display import open_window
+from penapp.canvas.window.dialogs import Dialog, Help, Menu
+from penapp.canvas.window.display import WAKE, open_window, wake
 from penapp.canvas.window.files import Files
 from penapp.canvas.window.inputs import Pointer, press_key
 from penapp.canvas.window.keyboard import LabelDialog
 from penapp.canvas.window.page import PageView
 from penapp.canvas.window.paint import Action, Hit, Painter, Scroll
 from penapp.canvas.window.panel import Panel
+from penapp.canvas.window.waiting import Waiting
 from penapp.cli import terminal
 from recognizer.diagram import Diagram
 from recognizer.errors import InkgraphError
@@ -44,26 +46,19 @@ _TURN = 0.0005  # seconds that drawing may keep the thread that talks to recogni
 _TIP_DELAY = 0.5  # seconds
 _SLOW = 0.6  # seconds after which the wait for recognition is worth a word
 _ZOOM_STEP = 1.25
-_WAKE = pygame.USEREVENT
 _POINTING = (
     *(pygame.MOUSEMOTION, pygame.MOUSEBUTTONDOWN, pygame.MOUSEBUTTONUP, pygame.MOUSEWHEEL),
     *(pygame.FINGERDOWN, pygame.FINGERMOTION, pygame.FINGERUP),
 )
 
 
-def wake() -> None:
-    """End the loop's wait. Any thread may call it."""
-    with contextlib.suppress(pygame.error):
-        pygame.event.post(pygame.Event(_WAKE))
-
-
 class App:
     """`awaiting` are functions that want the diagram as soon as recognition has caught up."""
 
-    def __init__(self, grammar: str, settings: Path, journals: Path) -> None:
+    def __init__(self, grammar: str, settings: Path, journals: Path, options: Options | None = None) -> None:
         self.window, self._enlargement = open_window()
         self.settings, self._settings_file = Settings.load(settings), settings
-        self.document = Document(grammar, journals, Worker(grammar, wake))
+        self.document = Document(grammar, journals, Worker(grammar, wake, options))
         self.files, self.pointer, self._panel = Files(self), Pointer(self), Panel(self)
         self.dialogs: list[Dialog] = []
         self.hits: list[Hit] = []
@@ -166,32 +161,6 @@ class App:
     def show_help(self) -> None:
         self.dialogs.append(Help(self))
 
-    def show_menu(self) -> None:
-        def switch(label: str, icon: str, setting: str) -> Choice:
-            on = getattr(self.settings, setting)
-
-            def flip() -> None:
-                self.set(setting, not on)
-                self.show_menu()
-
-            return Choice(label, flip, icon, on=on)
-
-        files = self.files
-        opening = (
-            Choice("New", files.new, "new", "Ctrl+N"),
-            Choice("Open…", files.open, "folder", "Ctrl+O"),
-            Choice("Open the sample", files.open_sample, "graph"),
-        )
-        saving = (
-            Choice("Save", files.save, "save", "Ctrl+S"),
-            Choice("Save as…", files.save_as, "file", "Ctrl+Shift+S"),
-            Choice("Export…", files.export, "export", "Ctrl+E"),
-            Choice("Copy as Mermaid", files.copy_mermaid, "copy", "Ctrl+C"),
-        )
-        switches = switch("Name the shapes", "tag", "names"), switch("Ignore touch", "hand", "ignore_touch")
-        last = Choice("Help", self.show_help, "help", "F1"), Choice("Quit", files.quit, "quit", "Ctrl+Q")
-        self.dialogs.append(Menu(self, [opening, saving, switches, last]))
-
     def _scratched(self, count: int, scribble: list[Point]) -> None:
         editor, after = self.editor, self.editor.sheet
 
@@ -204,6 +173,10 @@ class App:
 
         undo, keep = functools.partial(take_back, False), functools.partial(take_back, True)
         self.say(f"Scratched out {terminal.counted(count, 'stroke')}", ("Undo", undo), ("Keep as ink", keep))
+
+    def redraw_at(self, when: float) -> None:
+        """While drawing a frame: ask for another by that time."""
+        self._alarm = min(self._alarm, when)
 
     def stop(self) -> None:
         self.running = False
@@ -219,6 +192,9 @@ class App:
             self.close()
 
     def close(self) -> None:
+        for dialog in self.dialogs:
+            if isinstance(dialog, Waiting):
+                dialog.task.cancel()
         self.document.close(keep_journal=self.running)
         self.window.destroy()
 
@@ -257,7 +233,7 @@ class App:
         if event.type in _POINTING:
             self.pointer.handle(event)
             return
-        self.dirty |= event.type not in (_WAKE, pygame.KEYUP)
+        self.dirty |= event.type not in (WAKE, pygame.KEYUP)
         field = self.dialogs[-1].field if self.dialogs else None
         if event.type == pygame.KEYDOWN:
             press_key(self, event.key, event.mod, event.unicode)
@@ -277,6 +253,8 @@ class App:
 
     def _poll(self) -> None:
         document = self.document
+        if self.dialogs:
+            self.dialogs[-1].poll()
         if document.poll():
             self.dirty = True
             if self.clean and not self.awaiting:
@@ -329,7 +307,7 @@ class App:
             if self.clean:
                 complete = self.clean.draw(paint, area)
             else:
-                complete = self._page.draw(paint, area, self.settings.names, pointer)
+                complete = self._page.draw(paint, area, self.settings, pointer)
         if not (self.clean or editor.sheet or editor.past or tools.gesture):
             chrome.draw_welcome(self, paint, area)
         chrome.draw_bars(self, paint, area)

@@ -10,6 +10,7 @@ from pygame import FRect
 
 from penapp.canvas.editing.tools import ERASER, HAND, LASSO, PEN
 from penapp.canvas.window import theme
+from penapp.canvas.window.menu import show_menu
 from penapp.canvas.window.paint import Action, Hit, Painter
 from penapp.canvas.window.theme import BAR, MARGIN, TARGET
 
@@ -63,7 +64,7 @@ def draw_bars(app: App, paint: Painter, area: FRect) -> None:
     name = min(paint.width(document.name, bold=True), bar.x - 140) + 14 if roomy else 0
     left = FRect(MARGIN, MARGIN, round(2 * _INSET + 2 * _STEP - 2 + name), BAR)
     paint.card(left)
-    paint.tool(_slot(left, 0), "menu", app.show_menu, MENU_TIP)
+    paint.tool(_slot(left, 0), "menu", lambda: show_menu(app), MENU_TIP)
     if roomy:
         paint.text(document.name, (left.x + 50, left.centery), bold=True, limit=name - 12)
     save = _slot(left, 1).move(round(name), 0)

@@ -66,6 +66,9 @@ class Dialog:
     def key(self, key: int) -> None:
         """Any other key that the field has no use for."""
 
+    def poll(self) -> None:
+        """Called on each turn of the loop, while it is the topmost."""
+
     def close(self) -> None:
         if self in self.app.dialogs:
             self.app.dialogs.remove(self)

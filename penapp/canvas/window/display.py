@@ -16,6 +16,7 @@ from penapp.canvas.window.paint import svg
 from recognizer.errors import InputError
 
 SIZE, SMALLEST = (1280, 800), (760, 520)
+WAKE = pygame.USEREVENT
 _NO_DISPLAY = "there is no display to open a window on; 'inkgraph recognize' works without one"
 _HINTS = {
     "SDL_NO_SIGNAL_HANDLERS": "1",  # a signal ends the process, and the journal stays
@@ -24,6 +25,12 @@ _HINTS = {
     "SDL_VIDEO_ALLOW_SCREENSAVER": "1",
     "SDL_VIDEO_X11_NET_WM_BYPASS_COMPOSITOR": "0",
 }
+
+
+def wake() -> None:
+    """End the loop's wait. Any thread may call it."""
+    with contextlib.suppress(pygame.error):
+        pygame.event.post(pygame.Event(WAKE))
 
 
 def open_window() -> tuple[pygame.Window, float]:

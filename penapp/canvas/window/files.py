@@ -12,11 +12,12 @@ from typing import TYPE_CHECKING
 import pygame
 
 from penapp.canvas.editing import journal
-from penapp.canvas.editing.document import inked_pages, may_save_over
+from penapp.canvas.editing.pages import Page, inked_pages, may_save_over, traced_page
 from penapp.canvas.window import theme
 from penapp.canvas.window.browser import Browser
 from penapp.canvas.window.dialogs import Choice, Gallery, Question
 from penapp.canvas.window.paint import Action
+from penapp.canvas.window.waiting import wait_for
 from penapp.cli.terminal import counted
 from recognizer import exports
 from recognizer.diagram import Diagram
@@ -24,6 +25,7 @@ from recognizer.errors import InputError, OutputError
 from recognizer.files import bundled
 from recognizer.ink import Ink
 from recognizer.readers import read_ink
+from recognizer.readers.extensions import PICTURE_EXTENSIONS
 
 if TYPE_CHECKING:
     from penapp.canvas.window.app import App
@@ -72,8 +74,10 @@ class Files:
         save = Choice("Save", lambda: self.save(then), colour=theme.ACCENT)
         self._ask("Save your changes?", message, Choice("Don't save", then), Choice("Cancel"), save)
 
-    def _load(self, ink: Ink, source: Path | None = None, name: str | None = None) -> None:
-        self._document.load(ink, source, name)
+    def _load(self, ink: Ink, source: Path | None = None, name: str | None = None, notation: str | None = None) -> None:
+        """A drawing is read in the notation that it names, if that is at hand, and otherwise in the present one."""
+        grammars = {Path(grammar).stem: grammar for grammar in self._document.grammars()}
+        self._document.load(ink, source, name, grammars.get(notation or "", self._document.grammar))
         self._app.start_page()
 
     def new(self) -> None:
@@ -86,31 +90,43 @@ class Files:
 
     def open_sample(self) -> None:
         ink = read_ink(bundled("datasets/samples/euclid.inkml"))
-        self._leaving(lambda: self._load(ink, name="Euclid"))
+        self._leaving(lambda: self._load(ink, name="Euclid", notation="flowchart"))
 
     def open(self) -> None:
-        self._app.dialogs.append(Browser(self._app, "Open", self._folder, _OPENS, self.open_file))
+        self._app.dialogs.append(Browser(self._app, "Open", self._folder, _OPENS + PICTURE_EXTENSIONS, self.open_file))
 
     def open_file(self, path: Path) -> None:
         if not os.path.exists(path):
             raise InputError(f"{path}: no such file")
-        pages = inked_pages(path)
-        self._done_with(path)
-        self.open_pages(path, pages)
 
-    def open_pages(self, path: Path, pages: dict[int, Ink]) -> None:
-        def load(ink: Ink) -> None:
-            # The window's own file is read again, since the user may just have saved to it.
-            self._leaving(lambda: self._load(inked_pages(path)[1] if self._document.path == path else ink, path))
+        def opened(pages: dict[int, Page | None]) -> None:
+            self._done_with(path)
+            self.open_pages(path, pages)
 
+        wait_for(self._app, f"Opening {path.name}", lambda report: inked_pages(path), opened)
+
+    def open_pages(self, path: Path, pages: dict[int, Page | None]) -> None:
+        def show(page: Page) -> None:
+            if self._document.path == path and self._document.saves != saves:  # it was saved to in the meantime
+                page = inked_pages(path)[1] or page
+            self._load(page.ink, path, notation=page.notation)
+
+        def load(number: int, page: Page | None) -> None:
+            if page:
+                self._leaving(lambda: show(page))
+            else:
+                work = functools.partial(traced_page, path, number)
+                wait_for(self._app, f"Tracing page {number}", lambda report: work(), functools.partial(load, number))
+
+        saves = self._document.saves
         if len(pages) == 1:
-            load(*pages.values())
-        else:
-            choices = [
-                Choice(f"Page {number}", functools.partial(load, ink), "file", counted(len(ink.strokes), "stroke"))
-                for number, ink in pages.items()
-            ]
-            self._app.dialogs.append(Gallery(self._app, f"Which page of {path.name}?", choices))
+            load(*next(iter(pages.items())))
+            return
+        choices = []
+        for number, page in pages.items():
+            look = ("file", counted(len(page.ink.strokes), "stroke")) if page else ("picture", "A picture")
+            choices.append(Choice(f"Page {number}", functools.partial(load, number, page), *look))
+        self._app.dialogs.append(Gallery(self._app, f"Which page of {path.name}?", choices))
 
     def save(self, then: Action | None = None) -> None:
         path = self._document.path
@@ -192,8 +208,7 @@ class Files:
 
     def offer_recovery(self) -> None:
         """Offer the newest journal that no window holds, and the next one if that is discarded."""
-        found = journal.orphans(self._document.journal.path.parent)
-        if (orphan := next((o for o in found if self._is_ours(o)), None)) is None:
+        if (orphan := next(journal.orphans(self._document.journal.path.parent), None)) is None:
             return
 
         def recover() -> None:
@@ -214,9 +229,3 @@ class Files:
             Choice("Recover", recover, colour=theme.ACCENT),
         )
         self._ask("Recover your drawing?", message, *answers, left=orphan.leave)
-
-    def _is_ours(self, orphan: journal.Orphan) -> bool:
-        """A drawing in another notation waits for a window with that grammar."""
-        if orphan.origin.grammar != self._document.grammar:
-            orphan.leave()
-        return orphan.origin.grammar == self._document.grammar

@@ -11,9 +11,11 @@ from pygame import FRect, Rect, Surface
 from penapp.canvas.editing import tools
 from penapp.canvas.editing.editor import Selection
 from penapp.canvas.editing.reading import Part
+from penapp.canvas.editing.settings import Settings
 from penapp.canvas.editing.sheet import Stroke, grown, shifted
 from penapp.canvas.window import notes, theme
 from penapp.canvas.window.paint import Painter
+from penapp.canvas.window.photo import Photo
 from penapp.canvas.window.tiles import Mark, Shape, Tiles, origin_of, rasterised
 from recognizer.diagram import Node
 from recognizer.ink import Point, box_around
@@ -53,7 +55,7 @@ class _Trail:
 class PageView:
     def __init__(self, page_tools: tools.Tools) -> None:
         self.tools, self.editor = page_tools, page_tools.editor
-        self._tiles = Tiles()
+        self._tiles, self._pictured = Tiles(), False
         self._notes = notes.Notes(page_tools)
         self._shapes: dict[Stroke, Shape] = {}
         self._washes: dict[object, Shape] = {}
@@ -62,9 +64,13 @@ class PageView:
         self._trails: list[_Trail] = []
         self._carried: tuple[tools.Move, float, Sprite] | None = None
 
-    def draw(self, paint: Painter, area: FRect, names: bool, pointer: Point | None) -> bool:
+    def draw(self, paint: Painter, area: FRect, settings: Settings, pointer: Point | None) -> bool:
         """Says whether the picture is complete, or needs another frame."""
         editor, gesture, lifted = self.editor, self.tools.gesture, self.tools.lifted()
+        picture = editor.sheet.picture
+        if picture and picture.pixels is not None and settings.picture != self._pictured:
+            self._pictured, self._shown = settings.picture, ()
+            self._tiles = Tiles(photo=Photo(picture.pixels, picture.size) if settings.picture else None)
         if (state := (editor.sheet, editor.reading, editor.selection, lifted)) != self._shown:
             self._shown = state
             self._tiles.show(self._marks(lifted))
@@ -72,7 +78,7 @@ class PageView:
             complete = self._tiles.draw(paint.surface, paint.device(area), editor.camera, paint.scale)
             self._draw_carried(paint, area, complete)
             self._draw_selection(paint, pointer)
-            self._notes.draw(paint, self._parts, lifted, names)
+            self._notes.draw(paint, self._parts, lifted, settings.names)
             self._draw_trails(paint, complete)
             if pointer and (isinstance(gesture, tools.Erase) or (not gesture and self.tools.tool == tools.ERASER)):
                 paint.disc(pointer, tools.ERASER_RADIUS + 1, None, theme.MUTED)

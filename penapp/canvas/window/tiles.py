@@ -16,6 +16,7 @@ from pygame import Rect, Surface
 from penapp.canvas.editing.camera import Camera
 from penapp.canvas.window import theme
 from penapp.canvas.window.paint import cached_svg, svg
+from penapp.canvas.window.photo import Photo
 from recognizer.ink import Array, Box, box_around
 
 SIDE = 256  # device pixels
@@ -99,8 +100,8 @@ class _Tile(NamedTuple):
 
 
 class Tiles:
-    def __init__(self, dotted: bool = True) -> None:
-        self._dotted = dotted
+    def __init__(self, dotted: bool = True, photo: Photo | None = None) -> None:
+        self._dotted, self._photo = dotted, photo
         self._marks: Sequence[Mark] = ()
         self._boxes = np.zeros((0, 4))
         self._widest = 0.0
@@ -152,6 +153,8 @@ class Tiles:
             picture = old.picture
         else:
             picture = self._paper(rect, camera.zoom, density)
+            if self._photo:
+                self._photo.paint(picture, rect, self._factor)
             if marks:
                 picture.blit(rasterised(marks, rect, camera.zoom, camera.unit, density), (0, 0))
         self._tiles[place] = _Tile(picture, marks, self._version)

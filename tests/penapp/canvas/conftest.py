@@ -8,6 +8,7 @@ import pytest
 from penapp.canvas.editing.document import Document
 from penapp.canvas.editing.editor import Editor
 from penapp.canvas.editing.reading import Reading
+from penapp.canvas.editing.recognition import Options, Recognition
 from penapp.canvas.editing.sheet import Sheet
 from penapp.canvas.editing.tools import Tools
 from penapp.canvas.editing.worker import Answer
@@ -85,8 +86,13 @@ def page(pen, session):
 class InProcess:
     """A worker that answers at once, with `fault` if that is set, and never if it is `stuck`."""
 
-    def __init__(self, session):
-        self.session, self.sheet, self.fault, self.stuck = session, None, None, False
+    def __init__(self, grammar="flowchart", wake=None, options=None):
+        self.recognition, self.sheet, self.fault, self.stuck = (
+            Recognition(grammar, options or Options()),
+            None,
+            None,
+            False,
+        )
 
     def request(self, sheet):
         self.sheet = sheet
@@ -95,7 +101,7 @@ class InProcess:
         if self.sheet is None or self.stuck:
             return None
         sheet, self.sheet = self.sheet, None
-        return Answer(sheet, None if self.fault else Reading(sheet, self.session.read(sheet.ink())), self.fault)
+        return Answer(sheet, None if self.fault else Reading(sheet, self.recognition.read(sheet)), self.fault)
 
     def wait(self, seconds):
         pass
@@ -105,8 +111,8 @@ class InProcess:
 
 
 @pytest.fixture
-def document(tmp_path, session):
-    document = Document("flowchart", tmp_path / "journals", InProcess(session))
+def document(tmp_path):
+    document = Document("flowchart", tmp_path / "journals", InProcess())
     yield document
     document.close(keep_journal=False)
 
@@ -124,7 +130,7 @@ def until():
 
 
 @pytest.fixture
-def window(tmp_path, monkeypatch, session):
+def window(tmp_path, monkeypatch):
     """The whole application, drawing into memory, with ways to send it events."""
     import pygame
 
@@ -134,12 +140,17 @@ def window(tmp_path, monkeypatch, session):
     monkeypatch.setenv("INKGRAPH_SCALE", "1")
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr(pygame.display, "get_desktop_sizes", lambda: [(1920, 1080)])
-    monkeypatch.setattr(module, "Worker", lambda grammar, wake: InProcess(session))
+    monkeypatch.setattr(module, "Worker", InProcess)
     app = module.App("flowchart", tmp_path / "settings.json", tmp_path / "journals")
+
+    def waiting():
+        return app.dialogs and isinstance(app.dialogs[-1], module.Waiting)
 
     def send(*events):
         app.step(list(events))
-        while app.dirty or (app.awaiting and not app.document.worker.stuck):
+        while app.dirty or (app.awaiting and not app.document.worker.stuck) or waiting():
+            if waiting():
+                app.dialogs[-1].task.future.exception()
             app.refresh()
             app.step([])
         assert not (app.toast and "internal error" in app.toast.message), app.toast.message

@@ -4,8 +4,8 @@ import os
 
 import pytest
 
-from penapp.canvas.editing.document import inked_pages
 from penapp.canvas.editing.journal import orphans
+from penapp.canvas.editing.pages import inked_pages
 from penapp.canvas.editing.settings import Settings
 from recognizer import Ink, OutputError, Pin, recognize
 from recognizer.ink import TypedText
@@ -51,7 +51,7 @@ def test_a_failed_save_leaves_the_old_file_and_the_journal(document, tmp_path, m
 
 def test_a_file_of_another_program_is_never_overwritten(document, write_ink):
     before = (path := write_ink("theirs.inkml")).read_bytes()
-    document.load(inked_pages(path)[1], path)
+    document.load(inked_pages(path)[1].ink, path)
     document.poll()
     assert document.path is None
     with pytest.raises(OutputError, match="not written by inkgraph"):
@@ -64,7 +64,7 @@ def test_a_file_of_another_program_is_never_overwritten(document, write_ink):
 def test_a_new_or_empty_file_is_saved_to(document, tmp_path):
     (tmp_path / "empty").touch()
     for path in (tmp_path / "empty", tmp_path / "not" / "yet.inkml"):
-        document.load(inked_pages(path)[1], path)
+        document.load(inked_pages(path)[1].ink, path)
         assert document.path == path
 
 
