@@ -33,6 +33,9 @@ def train(
     seed: _Seed = 0,
     grammar: Grammar = "flowchart",
     effort: _Effort = 1.0,
+    pictures: Annotated[
+        bool, typer.Option("--pictures", help="Learn scores for scans and photos, from the drawings rendered.")
+    ] = False,
 ) -> None:
     """Learn scores from annotated drawings.
 
@@ -49,7 +52,9 @@ def train(
     from recognizer import training
 
     with _started(paths) as (drawings, progress):
-        training.train(drawings, Path(output), grammar=grammar, seed=seed, effort=effort, progress=progress)
+        training.train(
+            drawings, Path(output), grammar=grammar, seed=seed, effort=effort, pictures=pictures, progress=progress
+        )
     options = f"--scores {shlex.quote(output)}" + (
         "" if grammar == "flowchart" else f" --grammar {shlex.quote(grammar)}"
     )

@@ -41,12 +41,8 @@ class _States(NamedTuple):
 
 def _filtered(skeleton: Skeleton, ends: list[End]) -> _States:
     stride = max(1, round(0.75 * skeleton.pen))
-    tails = [
-        (c[::-1] if side else c)[: _STEPS * stride : stride] for c, side in ((skeleton.chains[k], s) for k, s in ends)
-    ]
-    tails = [
-        t if len(t) > 1 else [t[0], skeleton.chains[k][side - 1]] for t, (k, side) in zip(tails, ends, strict=True)
-    ]
+    inwards = (skeleton.chains[k][:: 1 - 2 * side] for k, side in ends)
+    tails = [chain[: _STEPS * stride : min(stride, len(chain) - 1)] for chain in inwards]
     index = np.array([tail + tail[-1:] * (_STEPS - len(tail)) for tail in tails])[:, ::-1].T
     seen, widths = skeleton.points[index] / skeleton.pen, skeleton.thickness[index] / skeleton.pen
 
@@ -79,7 +75,7 @@ def _mismatch(states: _States, a: Array, b: Array) -> Array:
 
 
 def continuations(skeleton: Skeleton, eager: Array) -> list[tuple[End, End]]:
-    """The pairs of ends that are one line. In chains marked `eager`, the ends at a junction pair up however they lie."""
+    """The pairs of ends that are one line. In chains marked `eager`, ends at a junction pair up however they lie."""
     at_points = meetings(skeleton.chains)
     ends = [end for own in at_points.values() for end in own]
     if not ends:

@@ -35,7 +35,7 @@ class Traced(NamedTuple):
 
 
 def strokes_of(mask: Array, *, follow: bool = True, whole: bool = False) -> Traced:
-    """The strokes, from the top down. Without `follow` they are plain chains; with `whole` each is as long as can be."""
+    """The strokes, from the top down. Without `follow` they are plain chains; with `whole`, as long as can be."""
     thin = thinned(mask)
     if not len(thin.pixels):
         return Traced([], [], thin.pen)

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from recognizer.ink import Array
-from recognizer.primitives.polylines import Polylines
+from recognizer.primitives.polylines import Polylines, as_pairs
 
 _SCALE_NEIGHBOURS = 13  # about two words
 _SMALLEST_UNIT = 0.02  # page units; the scale among dots
@@ -19,13 +19,9 @@ _GAP_BITS = 22  # leaves room for a million pieces in 63 bits
 _LARGE = 1.6  # local units
 
 
-def _xy(points: Array) -> Array:
-    return np.ascontiguousarray(points).view(float).reshape(-1, 2)
-
-
 def _nearest(known: Array, asked: Array, count: int) -> tuple[Array, Array]:
-    tree = KDTree(_xy(known), leafsize=32, balanced_tree=False)
-    gaps, hits = tree.query(_xy(asked), k=min(count, len(known)))
+    tree = KDTree(as_pairs(known), leafsize=32, balanced_tree=False)
+    gaps, hits = tree.query(as_pairs(asked), k=min(count, len(known)))
     return gaps.reshape(len(asked), -1), hits.reshape(len(asked), -1)
 
 

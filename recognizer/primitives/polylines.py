@@ -18,6 +18,11 @@ def as_complex(points: Array) -> Array:
     return points[:, 0] + 1j * points[:, 1]
 
 
+def as_pairs(line: Array) -> Array:
+    """The inverse of `as_complex`."""
+    return np.ascontiguousarray(line, complex).view(float).reshape(-1, 2)
+
+
 def extent(line: Array) -> float:
     """The diagonal of the box around some points."""
     return float(np.hypot(line.real.max() - line.real.min(), line.imag.max() - line.imag.min()))
@@ -41,8 +46,7 @@ def corner_indices(line: Array, tolerance: float) -> Array:
     """
     if len(line) < 3:
         return np.arange(len(line))
-    pairs = np.ascontiguousarray(line).view(np.float64).reshape(-1, 2)
-    return np.asarray(simplify_coords_idx(pairs, tolerance), dtype=np.intp)
+    return np.asarray(simplify_coords_idx(as_pairs(line), tolerance), dtype=np.intp)
 
 
 def _offsets(points: Array, lines: Array) -> Array:

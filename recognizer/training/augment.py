@@ -35,11 +35,11 @@ def traces_of(diagram: Diagram) -> list[Trace]:
     return [Trace(as_complex(s), np.full(len(s), owner.get(i, STRAY))) for i, s in enumerate(diagram.ink.strokes)]
 
 
-def varied(diagram: Diagram, rng: np.random.Generator) -> list[Trace]:
-    """Another way to have drawn the diagram, or a part of it."""
+def varied(diagram: Diagram, rng: np.random.Generator, on_paper: bool = False) -> list[Trace]:
+    """Another way to have drawn the diagram, or a part of it. A drawing on paper is mostly finished."""
     traces = traces_of(diagram)
     writing = {k for k, symbol in enumerate(diagram.symbols) if isinstance(symbol, Text)}
-    if rng.random() < 0.22:
+    if rng.random() < (0.05 if on_paper else 0.22):
         traces = _under_way(traces, rng)
     elif rng.random() < 0.08:
         traces = _excerpt(traces, writing, rng)
@@ -47,10 +47,10 @@ def varied(diagram: Diagram, rng: np.random.Generator) -> list[Trace]:
         share = rng.choice([0.3, 0.6, 1.0])
         unwritten = {k for k in sorted(writing) if rng.random() < share}
         traces = [t for t in traces if t.owner not in unwritten] or traces
-    _reshape_symbols(traces, writing, rng)
-    if rng.random() < 0.3:
+    _reshape_symbols(traces, writing, rng, 0.3 if on_paper and rng.random() < 0.7 else 1.0)
+    if rng.random() < 0.3 and not on_paper:
         traces = [part for t in traces for part in ([t] if t.owner in writing else _lifted(t, rng))]
-    if rng.random() < 0.15:
+    if rng.random() < 0.15 and not on_paper:
         traces = _welded(traces, writing, rng)
     if rng.random() < 0.4:
         traces = [t[::-1] if t.owner not in writing and rng.random() < 0.5 else t for t in traces]
@@ -61,7 +61,7 @@ def varied(diagram: Diagram, rng: np.random.Generator) -> list[Trace]:
     turn, shear, stretch = np.exp(1j * rng.normal(0, 0.055)), rng.normal(0, 0.04), np.exp(rng.normal(0, 0.13))
     for trace in traces:
         trace.points = turn * (stretch * trace.points.real + (shear + 1j) * trace.points.imag)
-    return _on_screen(traces, rng) if rng.random() < 0.3 else traces
+    return _on_screen(traces, rng) if rng.random() < 0.3 and not on_paper else traces
 
 
 def _under_way(traces: list[Trace], rng: np.random.Generator) -> list[Trace]:
@@ -79,18 +79,18 @@ def _excerpt(traces: list[Trace], writing: set[int], rng: np.random.Generator) -
     return [t for t in traces if t.owner in kept]
 
 
-def _reshape_symbols(traces: list[Trace], writing: set[int], rng: np.random.Generator) -> None:
+def _reshape_symbols(traces: list[Trace], writing: set[int], rng: np.random.Generator, force: float) -> None:
     """Mirrors the layout now and then, with the writing kept readable, and nudges each symbol and stroke."""
     flip_x, flip_y = np.where(rng.random(2) < 0.15, -1, 1)
     unit = np.median([extent(t.points) for t in traces])
-    shake = unit * rng.choice([0.0, 0.04, 0.08])
+    shake = force * unit * rng.choice([0.0, 0.04, 0.08])
     symbols: dict[int, list[Trace]] = {}
     for trace in traces:
         symbols.setdefault(trace.owner, []).append(trace)
     for owner, own in symbols.items():
         centre = np.concatenate([t.points for t in own]).mean()
         place = flip_x * centre.real + 1j * flip_y * centre.imag + shake * complex(*rng.normal(size=2))
-        zoom = np.exp(rng.normal(-0.03, 0.1))
+        zoom = np.exp(force * rng.normal(-0.03, 0.1))
         for trace in own:
             around = trace.points - centre
             around = zoom * around if owner in writing else flip_x * around.real + 1j * flip_y * around.imag

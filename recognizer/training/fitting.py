@@ -65,10 +65,12 @@ def fit(
     steps: int,
     seed: int,
     report: Callable[[int, Callable[[], dict[str, Array]]], None],
+    start: Mapping[str, Array] | None = None,
 ) -> dict[str, Array]:
     """Layers trained on `steps` batches. One thread does the sums, so the same seed gives the same layers.
 
-    `report` hears of each step, with a function that returns the layers so far.
+    `report` hears of each step, with a function that returns the layers so far. Layers of `start` that have the right
+    shape replace the random ones.
     """
     torch.set_num_threads(1)
     torch.set_flush_denormal(True)
@@ -77,6 +79,9 @@ def fit(
         name: ((torch.randn(shape, generator=generator) * 0.6 / shape[0] ** 0.5), torch.zeros(shape[1]))
         for name, shape in shapes.items()
     }
+    for name, layer in (start or {}).items():
+        if layer[:-1].shape == shapes[name]:
+            layers[name] = torch.tensor(layer[:-1]), torch.tensor(layer[-1])
     parameters = [p.requires_grad_() for layer in layers.values() for p in layer]
     network = _TorchNetwork(layers)
 

@@ -12,9 +12,10 @@ from concurrent.futures import ProcessPoolExecutor
 from contextlib import closing
 from pathlib import Path
 
+import cv2
 import numpy as np
 
-from recognizer.diagram import Diagram
+from recognizer.diagram import Diagram, Edge
 from recognizer.errors import InputError
 from recognizer.grammar import load_grammar
 from recognizer.ink import Array
@@ -22,7 +23,8 @@ from recognizer.readers import Annotated
 from recognizer.scoring.network import OTHER, Weights, layer_shapes
 from recognizer.training.augment import varied
 from recognizer.training.examples import Example, batch_of, example_of
-from recognizer.training.generator import generate
+from recognizer.training.generator import Style, generate
+from recognizer.training.pictures import as_traced
 
 STEPS = 16_000  # at effort 1; about a quarter of an hour on two cores
 _GENERATED_SHARE = 0.5
@@ -39,8 +41,8 @@ class _Source:
 
     current: _Source
 
-    def __init__(self, drawings: Sequence[Diagram], generated: bool, seed: int) -> None:
-        self.drawings, self.generated, self.seed = drawings, generated, seed
+    def __init__(self, drawings: Sequence[Diagram], generated: bool, seed: int, pictures: bool) -> None:
+        self.drawings, self.generated, self.seed, self.pictures = drawings, generated, seed, pictures
         self.lettering = [
             [d.ink.strokes[i] for i in text.strokes] for d in drawings if d.ink for text in d.texts if text.strokes
         ]
@@ -53,14 +55,19 @@ class _Source:
         rng = np.random.default_rng([self.seed, number])
         if self.generated and rng.random() < _GENERATED_SHARE:
             lettering = self.lettering if rng.random() < 0.7 else ()
-            diagram = generate(int(rng.integers(1 << 20, 1 << 40)), lettering=lettering, odd_shapes=True)
+            style = Style.on_paper(rng) if self.pictures and rng.random() < 0.85 else None
+            diagram = generate(int(rng.integers(1 << 20, 1 << 40)), lettering=lettering, odd_shapes=True, style=style)
         else:
             diagram = self.drawings[int(rng.integers(len(self.drawings)))]
-        return example_of(diagram, varied(diagram, rng), self.types)
+        traces = varied(diagram, rng, self.pictures)
+        if self.pictures:
+            traces = as_traced(traces, [k for k, s in enumerate(diagram.symbols) if isinstance(s, Edge)], rng)
+        return example_of(diagram, traces, self.types)
 
 
 def _adopt(source: _Source) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    cv2.setNumThreads(1)
     _Source.current = source
 
 
@@ -88,19 +95,23 @@ def train(
     grammar: str | os.PathLike[str] = "flowchart",
     seed: int = 0,
     effort: float = 1.0,
+    pictures: bool = False,
     progress: Callable[[str, int, int], None] = lambda stage, done, total: None,
 ) -> None:
     """Learn from the drawings whose truth is sound and write the weights to `out`.
 
     Generated flowcharts join them where the grammar has all the generator's symbols. A run that is
-    stopped leaves its latest weights beside `out`, as <stem>.checkpoint.npz.
+    stopped leaves its latest weights beside `out`, as <stem>.checkpoint.npz. With `pictures`, the drawings are rendered
+    and traced, and training goes on from the grammar's weights for the pen.
     """
     usable = [d.diagram for d in drawings if d.sound and d.diagram.ink and d.diagram.ink.strokes]
     if not usable:
         raise InputError("no drawing has ink and a graph that agrees with it, so there is nothing to learn from")
     from recognizer.training.fitting import fit
 
-    source = _Source(usable, load_grammar(grammar).types.keys() >= _GENERATED_TYPES, seed)
+    notation = load_grammar(grammar)
+    source = _Source(usable, notation.types.keys() >= _GENERATED_TYPES, seed, pictures)
+    start = Weights.load(notation.weights).layers if pictures and notation.weights else None
     first = source.example(0)
     inputs = (table.shape[1] for table in (first.graph.pieces, first.graph.pairs, first.shapes))
     steps = max(1, round(STEPS * effort))
@@ -112,7 +123,7 @@ def train(
             Weights(layers(), source.types).save(checkpoint)
 
     with closing(_batches(source)) as batches:
-        layers = fit(layer_shapes(tuple(inputs), len(source.types)), batches, steps, seed, report)
+        layers = fit(layer_shapes(tuple(inputs), len(source.types)), batches, steps, seed, report, start)
     Weights(layers, source.types).save(out)
     if steps >= _CHECKPOINT_STEPS:
         checkpoint.unlink(missing_ok=True)

@@ -113,6 +113,8 @@ class _Page:
         """A step's type, size and text."""
         rng, chance = self.rng, self.hand.chance
         type = kind
+        if self.style.paper and kind in ("process", "data") and chance(0.2):
+            type = kind = "document"
         if self.odd_shapes and chance(0.06):
             type = kind = "other"
         elif kind in ("start", "end"):
@@ -147,7 +149,7 @@ class _Page:
         if self.fault == "missing" and len(self.links) > 1:
             self.links.pop(rng.randrange(len(self.links)))
         merging, forking = rng.choice((0.1, 0.5, 0.9)), rng.choice((0.03, 0.03, 0.03, 0.6))
-        chaining = rng.choice((0, 0, 0, 0.1, 0.6))
+        chaining = rng.choice((0, 0.1, 0.6, 1, 1) if self.style.paper else (0, 0, 0, 0.1, 0.6))
         for source, target in self.links + self.extra_links:
             manner = rng.choice(("square", "direct", "curved")) if chance(self.style.whim * 0.6) else self.manner
             route = router.route(source, target, manner, chance(merging), chance(forking))

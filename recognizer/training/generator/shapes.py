@@ -57,6 +57,8 @@ def outline(hand: Hand, type: str, size: complex) -> tuple[Line, list[Line]]:
     elif type == "data":
         shift = min(abs(style.lean) * rng.uniform(0.9, 1.2) * size.imag, 0.33 * size.real)
         ring = _stretched(_SQUARE, half) + shift * np.array([1, 0, -1, 0] if style.lean > 0 else [0, -1, 0, 1])
+    elif type == "document" and style.paper and hand.chance(0.7):
+        ring = _stretched(np.concatenate((_SQUARE[:2], _belly(hand))), half)
     elif type == "document":
         share, depth = np.linspace(0, 1, 25), min(rng.uniform(0.11, 0.22) * size.imag, 0.11 * size.real)
         waves = rng.choice((1, 1, 1, 1, rng.uniform(0.85, 1.15), 1.5, 2))
@@ -86,6 +88,18 @@ def outline(hand: Hand, type: str, size: complex) -> tuple[Line, list[Line]]:
     if len(ring) == 4 and not inner:
         ring = ring + np.array([hand.slip(short * (0.05 if type == "decision" else 0.02)) for _ in ring])
     return warped(np.append(ring, ring[0])), [warped(line) for line in inner]
+
+
+def _belly(hand: Hand) -> Line:
+    """A document's foot as drawn freehand, from right to left: level or arched at first, then one deep curve."""
+    rng, x = hand.rng, np.linspace(1, -1, 33)
+    rise, turn, steepness = rng.uniform(0.35, 1.1), rng.uniform(-0.25, 0.5), rng.uniform(2.5, 12)
+    y = 1 - rise / (1 + np.exp(-steepness * (x - turn)))
+    belly = (turn - 1) / 2
+    y -= rise * rng.uniform(0.1, 1) * np.clip((belly - x) / (belly + 1), 0, 1) ** rng.uniform(2, 4)
+    y += rise * rng.uniform(-0.15, 0.25) * np.clip((x - turn) / (1 - turn), 0, 1) ** 2
+    foot = x + 1j * (y + 1 - y.max())
+    return -foot[::-1].conj() if hand.chance(0.12) else foot
 
 
 def _oval(hand: Hand, kind: str, half: complex) -> Line:

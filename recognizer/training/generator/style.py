@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from random import Random
 
 import numpy as np
@@ -52,6 +52,7 @@ class Style:
     arrow_first: bool = True  # draws an arrow before the shape that it leads to
     tilt: float = 0.0  # radians by which the whole page is turned
     zoom: float = 1.0  # output units for each pixel
+    paper: bool = False  # has the habits seen on paper: more documents, with freer waves, and more chains of arrows
 
     @classmethod
     def random(cls, rng: Random | np.random.Generator) -> Style:
@@ -85,6 +86,25 @@ class Style:
             arrow_first=r.random() < 0.6,
             tilt=r.gauss(0, math.radians(r.choice((0.5, 1.5, 4)))),
             zoom=spread(r, 0.75, 1.8) if mouse else spread(r, 0.5, 4),
+        )
+
+    @classmethod
+    def on_paper(cls, rng: Random | np.random.Generator) -> Style:
+        """A writer with a pen or a pencil, who sees the line and so meets it, and may use a ruler."""
+        r, style = Random(rng.random()), cls.random(rng)
+        care = r.choice((1, 0.6, 0.6, 0.15))
+        return replace(
+            style,
+            paper=True,
+            mouse=False,
+            spacing=spread(r, 2, 4),
+            wobble=style.wobble * care * 0.8,
+            mess=style.mess * care,
+            hooks=style.hooks * care / 2,
+            head=pick(r, HEADS | {"hollow": 25, "filled": 40}),
+            head_size=spread(r, 6, 26),
+            reach=r.gauss(-1, 1.5),
+            lean=style.lean * r.uniform(0.7, 1.3),
         )
 
 
