@@ -102,15 +102,22 @@ class Session:
 
             self._reader = Reader(words)
 
-    def read(self, ink: Ink) -> Diagram:
-        return read_flat(ink, self._read)
+    def read(self, ink: Ink, *, unlabelled: Callable[[Diagram], None] | None = None) -> Diagram:
+        """`unlabelled` is shown the diagram before its handwriting is read."""
 
-    def _read(self, ink: Ink, restored: Callable[[Any], Any]) -> Diagram:
+        def read(flat: Ink, restored: Callable[[Any], Any]) -> Diagram:
+            diagram = self._analyzer(flat).analyze(flat)
+            if unlabelled and self._reader:
+                unlabelled(restored(diagram))
+            return self._reader.read(diagram) if self._reader else diagram
+
+        return read_flat(ink, read)
+
+    def _analyzer(self, ink: Ink) -> Analyzer:
         traced = ink.picture is not None
         if traced not in self._analyzers:
             self._analyzers[traced] = Analyzer(self.grammar, weights_for(self.grammar, self._scores, traced))
-        diagram = self._analyzers[traced].analyze(ink)
-        return self._reader.read(diagram) if self._reader else diagram
+        return self._analyzers[traced]
 
 
 def weights_for(grammar: Grammar, scores: str | os.PathLike[str], traced: bool = False) -> Weights | None:

@@ -3,14 +3,13 @@
 from __future__ import annotations
 
 import contextlib
-import functools
 import itertools
 import sys
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
-from penapp.cli import batch, outputs, summary, terminal
+from penapp.cli import batch, outputs, stages, summary, terminal
 from penapp.cli.inputs import STANDARD_STREAM, Input, collect
 from penapp.cli.options import check_recognizer, read_words
 from recognizer import api, exports
@@ -31,6 +30,7 @@ class Page:
     number: int | None
     diagram: Diagram
     data: bytes
+    stages: Sequence[stages.Stage] = ()
 
 
 Deliver = Callable[[Input, Page], None]
@@ -48,6 +48,7 @@ def run(
     jobs: int | None,
     text: bool,
     words: str | None,
+    debug_dir: str | None = None,
 ) -> int:
     """Recognise and deliver every drawing, and return the exit code."""
     chosen = None if output is out_dir is format is None else outputs.choose_format(format, output)
@@ -62,7 +63,8 @@ def run(
     settings = {"grammar": grammar, "scores": scores, "text": text, "words": read_words(words, not text)}
     check_recognizer(grammar, scores, text)
 
-    job = functools.partial(_recognize, settings=settings, page=page, format=chosen, printing=printing, several=several)
+    write_stages = None if debug_dir is None else stages.writer(debug_dir, inputs, protected)
+    job = _Job(settings, page, chosen, printing, several, debugging=debug_dir is not None)
     done = failed = warned = 0
     with (
         terminal.progress(several and not (printing and sys.stdout.isatty())) as advance,
@@ -74,6 +76,8 @@ def run(
                 try:
                     for result in outcome:
                         deliver(input, result)
+                        if write_stages:
+                            write_stages(input, result.number, result.stages)
                         if printing or not several:
                             summary.note_warnings(result.name, result.diagram.warnings)
                     done += 1
@@ -93,29 +97,41 @@ def run(
     return terminal.batch_exit_code(done, failed)
 
 
-def _recognize(
-    input: Input, *, settings: dict[str, Any], page: int | None, format: Format | None, printing: bool, several: bool
-) -> list[Page]:
-    name, inks = input.name, _inks(input, page)
-    as_lines = printing and (several or len(inks) > 1)
-    if as_lines and format and format.name != "json":
-        raise InputError(f"{name}: {len(inks)} pages have ink; choose one with --page, or use -o or --out-dir")
-    pages = []
-    for number, ink in inks.items():
-        diagram = api.recognize(ink, **settings)
-        data = b""
-        if format:
-            data = render_line(diagram, file=name, page=number) if as_lines else exports.render(diagram, format.name)
-        title, place = (f"{name}, page {number}", number) if len(inks) > 1 else (name, None)
-        pages.append(Page(title, place, replace(diagram, ink=None), data))
-    return pages
+@dataclass(frozen=True)
+class _Job:
+    """What a worker does with one file."""
+
+    settings: dict[str, Any]
+    page: int | None
+    format: Format | None
+    printing: bool
+    several: bool
+    debugging: bool
+
+    def __call__(self, input: Input) -> list[Page]:
+        seen = stages.Stages() if self.debugging else None
+        name, inks, format = input.name, _inks(input, self.page, seen), self.format
+        as_lines = self.printing and (self.several or len(inks) > 1)
+        if as_lines and format and format.name != "json":
+            raise InputError(f"{name}: {len(inks)} pages have ink; choose one with --page, or use -o or --out-dir")
+        pages = []
+        for number, ink in inks.items():
+            diagram = api.recognize(ink, **self.settings)
+            data = b""
+            if format:
+                data = (
+                    render_line(diagram, file=name, page=number) if as_lines else exports.render(diagram, format.name)
+                )
+            title, place = (f"{name}, page {number}", number) if len(inks) > 1 else (name, None)
+            pages.append(Page(title, place, replace(diagram, ink=None), data, seen.of(number, diagram) if seen else ()))
+        return pages
 
 
-def _inks(input: Input, page: int | None) -> dict[int, Ink]:
+def _inks(input: Input, page: int | None, show: stages.Stages | None) -> dict[int, Ink]:
     """By page number: the page asked for, or else those that have ink, or else the first."""
     if page is not None:
-        return {page: read_ink(input.source, page=page, name=input.name)}
-    pages = read_pages(input.source, name=input.name)
+        return {page: read_ink(input.source, page=page, name=input.name, show=show)}
+    pages = read_pages(input.source, name=input.name, show=show)
     return {number: ink for number, ink in enumerate(pages, 1) if ink.strokes} or {1: pages[0]}
 
 

@@ -15,7 +15,7 @@ SAMPLE = "datasets/samples/euclid.inkml"
 
 def recognize(
     files: Annotated[
-        list[str] | None, typer.Argument(metavar="FILE", help="Drawings or folders; - is standard input.")
+        list[str] | None, typer.Argument(metavar="FILE", help="Ink files, pictures or folders; - is standard input.")
     ] = None,
     output: Output = None,
     out_dir: Annotated[
@@ -30,6 +30,9 @@ def recognize(
     jobs: Jobs = None,
     no_text: NoText = False,
     words: Words = None,
+    debug_dir: Annotated[
+        str | None, typer.Option("--debug-dir", metavar="DIR", help="Write a picture of each stage of the work.")
+    ] = None,
     sample: Annotated[bool, typer.Option("--sample", help="Recognise the bundled sample drawing.")] = False,
 ) -> int:
     """Read drawings as labelled graphs.
@@ -55,4 +58,5 @@ def recognize(
         jobs=jobs,
         text=not no_text,
         words=words,
+        debug_dir=debug_dir,
     )

@@ -53,6 +53,14 @@ Item = Line | Fill | Label
 
 
 @dataclass(frozen=True, eq=False)
+class Backdrop:
+    """RGB pixels, stretched over a box behind everything else. SVG and PNG show it."""
+
+    pixels: Array
+    box: Box
+
+
+@dataclass(frozen=True, eq=False)
 class Scene:
     """A page of `width` by `height` pixels. `title` describes it to those who cannot see it."""
 
@@ -60,6 +68,7 @@ class Scene:
     height: int
     items: tuple[Item, ...]
     title: str = ""
+    backdrop: Backdrop | None = None
 
 
 def rectangle(box: Box) -> Array:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import io
 import math
 
-from PIL import Image, ImageColor, ImageDraw
+from PIL import Image, ImageColor, ImageDraw, PngImagePlugin
 
 from recognizer.exports.fonts import font, font_runs, main_font
 from recognizer.exports.scene import BASELINE_DROP, BEFORE_ANCHOR, WHITE, Fill, Label, Line, Scene, drawable
@@ -16,8 +16,14 @@ MAX_SAMPLES = 36_000_000  # 144 MB; a larger picture gets fewer samples a pixel
 
 def to_png(scene: Scene, scale: float = 1.0) -> bytes:
     """The scene as a PNG file, with `scale` pixels for each of the scene's."""
-    buffer = io.BytesIO()
-    to_image(scene, scale).save(buffer, "PNG")
+    return encoded(to_image(scene, scale))
+
+
+def encoded(image: Image.Image) -> bytes:
+    """A PNG file that says who made it."""
+    buffer, notes = io.BytesIO(), PngImagePlugin.PngInfo()
+    notes.add_text("Software", "inkgraph")  # so that a folder's results are not taken for drawings
+    image.save(buffer, "PNG", pnginfo=notes)
     return buffer.getvalue()
 
 
@@ -27,6 +33,10 @@ def to_image(scene: Scene, scale: float = 1.0) -> Image.Image:
     samples = max(1, min(SUPERSAMPLING, math.isqrt(MAX_SAMPLES // (width * height))))
     image = Image.new("RGB", (width * samples, height * samples), WHITE)
     draw, zoom = ImageDraw.Draw(image, "RGBA"), scale * samples
+    if scene.backdrop:
+        x0, y0, x1, y1 = (round(value * zoom) for value in scene.backdrop.box)
+        size = max(1, x1 - x0), max(1, y1 - y0)
+        image.paste(Image.fromarray(scene.backdrop.pixels).resize(size, Image.Resampling.BILINEAR), (x0, y0))
     for item in scene.items:
         if isinstance(item, Line):
             _line(draw, item, zoom)

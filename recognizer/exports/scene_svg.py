@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import base64
+import io
 from html import escape
 
-from recognizer.exports.scene import BASELINE_DROP, WHITE, Fill, Item, Line, Scene, drawable
+from recognizer.exports.scene import BASELINE_DROP, WHITE, Backdrop, Fill, Item, Line, Scene, drawable
 from recognizer.ink import Array
 
 
@@ -18,10 +20,22 @@ def to_svg(scene: Scene, *, opaque: bool = True) -> bytes:
         ' stroke-linecap="round" stroke-linejoin="round">',
         f"<title>{escape(drawable(scene.title))}</title>",
         f'<rect {size} fill="{WHITE if opaque else "none"}"/>',
+        *([_image(scene.backdrop)] if scene.backdrop else []),
         *map(_element, scene.items),
         "</svg>\n",
     ]
     return "\n".join(parts).encode()
+
+
+def _image(backdrop: Backdrop) -> str:
+    from PIL import Image
+
+    buffer, (x0, y0, x1, y1) = io.BytesIO(), backdrop.box
+    Image.fromarray(backdrop.pixels).save(buffer, "JPEG")
+    return (
+        f'<image x="{x0:.1f}" y="{y0:.1f}" width="{x1 - x0:.1f}" height="{y1 - y0:.1f}" preserveAspectRatio="none"'
+        f' href="data:image/jpeg;base64,{base64.b64encode(buffer.getvalue()).decode()}"/>'
+    )
 
 
 def _element(item: Item) -> str:

@@ -1,7 +1,7 @@
 """Thins ink to lines one pixel wide, and keeps the shape of what is filled.
 
 The thinning is that of Guo and Hall, "Parallel thinning with two-subiteration algorithms" (1989). It visits the ink's
-pixels alone, which on a page of lines is ten times as quick as scikit-image's passes over the whole picture.
+pixels alone, a few in a hundred on a page of lines, where the libraries pass over the whole picture in every round.
 """
 
 from __future__ import annotations
@@ -89,7 +89,7 @@ def _hollow(image: Array, depth: Array, pen: float) -> tuple[list[Array], list[A
         if large:
             image[window][(core > 0) & (depth[window] > pen + 1)] = 0
             np.minimum(depth[window], pen / 2 + 0.25, out=depth[window], where=body > 0)
-        else:
+        elif rings:  # none is left of a blot on the rim of an area that was hollowed
             blots.append(max(rings, key=len))
     return solids, blots
 

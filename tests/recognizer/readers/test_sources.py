@@ -69,7 +69,7 @@ def test_an_unnamed_code_page_is_refused_only_where_it_would_garble_a_label(enco
         (b'{"a": 1}', "not InkML"),
         (b'{"type": "excal', "cut short"),
         (b'{"a":' * 100_000, "nested"),
-        (b"\x89PNG\r\n", "PNG picture"),
+        (b"\x89PNG\r\n\x1a\n", "PNG file is damaged"),
         (gzip.compress(INK)[:-12], "gzip.*cut short"),
         (zipped("a", "b")[:-9], "zip.*cut short"),
         (zipped("a", "b"), "not a .pptx"),
