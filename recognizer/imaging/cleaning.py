@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -9,10 +10,25 @@ import cv2
 import numpy as np
 
 from recognizer.errors import InputError
+from recognizer.imaging import network
 from recognizer.imaging.decoding import Raster
+from recognizer.imaging.lighting import PAPER, evened, has_light_ink, resized
+from recognizer.imaging.masks import pen_width, tidied
+from recognizer.imaging.scans import clean_cover
+from recognizer.imaging.straightening import flattening
 from recognizer.ink import Array
 
 Show = Callable[[str, Array], None]
+
+_WORKING_PIXELS = 1_600_000  # a photo is read at this size, at which the network was trained
+_MOST_ENLARGED = 2.0  # times, for the network; a small picture has no more detail to give
+_THINNEST, _WIDEST = 2.5, 6.0  # pixels: the lines that thin well
+_BEST_WIDTH = 3.5  # pixels, for lines that are enlarged; reduced ones stay wider, to keep small writing open
+_MOST_PIXELS = 6_000_000  # that a mask is enlarged to
+_SURE = 2.5  # log-odds that some part of a mark must reach
+_GHOST = 0.3  # of the drawing's darkness; a separate mark that is fainter shows through from the back, or was erased
+_MOST_INK = 0.45  # share of the picture; more is no line drawing
+_MOST_MARKS = 20_000  # separate ones; a page full of writing has a quarter of this
 
 
 class BlankPicture(InputError):
@@ -33,17 +49,57 @@ class Cleaned:
 
 def clean(raster: Raster, show: Show | None = None) -> Cleaned:
     """Find the ink. `show` is given the name and a uint8 picture, grey or RGB, of each stage."""
-    grey = raster.pixels.min(axis=2)
-    if grey.mean() > np.median(grey) and np.median(grey) < 100:
-        grey = 255 - raster.pixels.max(axis=2)
-    zoom = min(1.0, 2400 / max(grey.shape))
-    grey = cv2.resize(grey, None, fx=zoom, fy=zoom, interpolation=cv2.INTER_AREA)
-    paper = cv2.blur(cv2.morphologyEx(grey, cv2.MORPH_CLOSE, np.ones((61, 61), np.uint8)), (31, 31))
-    even = cv2.GaussianBlur(cv2.divide(grey, paper, scale=255), (0, 0), 0.7)
-    mask = even <= min(cv2.threshold(even, 0, 255, cv2.THRESH_OTSU)[0], 215)
+    even = None
+    cover = clean_cover(raster.pixels)
+    if cover is None:
+        even = _evened(raster.pixels)
+        cover = _photo_cover(even, show)
+    mask = _mask(cover)
+    flatten = flattening(mask, even, raster.size)
+    scale = max(raster.size) / max(mask.shape)
     if show:
-        show("even light", even)
-        show("ink", np.where(mask, 0, 255).astype(np.uint8))
+        drawing = np.where(mask, 0, 255).astype(np.uint8)
+        show("ink", drawing)
+        if not np.array_equal(flatten, np.eye(3)):
+            to_original = np.diag([scale, scale, 1])
+            warp = np.linalg.inv(to_original) @ flatten @ to_original
+            show("straightened", cv2.warpPerspective(drawing, warp, mask.shape[::-1], borderValue=(255,)))
+    return Cleaned(mask, scale, flatten)
+
+
+def _evened(pixels: Array) -> Array:
+    zoom = min(_MOST_ENLARGED, math.sqrt(_WORKING_PIXELS / (pixels.shape[0] * pixels.shape[1])))
+    pixels = resized(pixels, zoom)
+    return evened(cv2.bitwise_not(pixels) if has_light_ink(pixels) else pixels)
+
+
+def _photo_cover(even: Array, show: Show | None) -> Array:
+    """The network's belief in each pixel as uint8, 128 for even odds, without the marks that are doubtful or ghosts."""
+    odds = cv2.GaussianBlur(network.ink_odds(network.load(), even).clip(-4, 4), (0, 0), 0.6)
+    cover = cv2.convertScaleAbs(odds, alpha=255 / 8, beta=127.5)
+    if show:
+        show("even light", cv2.convertScaleAbs(even[..., :3], alpha=255 / PAPER))
+        show("likely ink", 255 - cover)
+    ink = cover > 127
+    count, labels = cv2.connectedComponents(ink.view(np.uint8), connectivity=8)
+    if count > 1:
+        marks, darkness = labels[ink], PAPER - even[ink][:, :3].min(axis=1).astype(float)
+        sure = np.bincount(marks, odds[ink] > _SURE, count) > 0
+        dark = np.bincount(marks, darkness > _GHOST * np.median(darkness), count) > 0.2 * np.bincount(marks)
+        cover[ink] *= (sure & dark)[marks]
+    return cover
+
+
+def _mask(cover: Array) -> Array:
+    """The tidy ink, at a size at which its lines thin well."""
+    mask = cover > 127
+    if mask.mean() > _MOST_INK or cv2.connectedComponents(mask.view(np.uint8))[0] > _MOST_MARKS:
+        raise InputError("the picture shows no line drawing, only noise or large dark areas")
+    pen = pen_width(mask)
+    if pen and not _THINNEST <= pen <= _WIDEST:
+        zoom = min(_BEST_WIDTH / pen, max(1, math.sqrt(_MOST_PIXELS / mask.size))) if pen < _THINNEST else _WIDEST / pen
+        mask, pen = resized(cover, zoom) > 127, pen * zoom
+    mask = tidied(mask, pen)
     if not mask.any():
-        raise BlankPicture("the picture is blank")
-    return Cleaned(mask, max(raster.size) / max(mask.shape), np.eye(3))
+        raise BlankPicture("the picture is blank: no ink was found")
+    return mask

@@ -178,7 +178,7 @@ def _eight_bits(image: Image.Image) -> Image.Image:
     from PIL import Image
 
     if image.mode[0] in "IF":  # these often use only part of their range: 12 bits of 16, or 0 to 1
-        values = np.nan_to_num(np.asarray(image, dtype=np.float32), copy=False, posinf=0, neginf=0).clip(0)
+        values = np.nan_to_num(np.array(image, dtype=np.float32), copy=False, posinf=0, neginf=0).clip(0)
         values *= 255 / (float(values.max()) or 1)
         return Image.fromarray(values.round().astype(np.uint8))
     mode = ("L" if image.mode in ("1", "L", "LA") else "RGB") + "A" * image.has_transparency_data
