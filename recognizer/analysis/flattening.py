@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from recognizer.diagram import Diagram
-from recognizer.ink import Array, Box, Ink, TypedText, box_around
+from recognizer.ink import Array, Box, Ink, Point, TypedText, box_around
 
 _LEAST_DEPTH = 0.05  # of the picture's own least; keeps ink drawn far off the picture on this side of the horizon
 
@@ -43,8 +43,8 @@ def read_flat(ink: Ink, read: Callable[[Ink, Callable[[Any], Any]], Diagram]) ->
             if name == "box":
                 own = getattr(record, "strokes", ())
                 changes[name] = boxes.setdefault(value, ink.box(own) if own else _box(value, back))
-            elif name == "path" and value:
-                changes[name] = tuple(map(tuple, _moved(np.array(value), back).tolist()))
+            elif name in ("path", "paths"):
+                changes[name] = _path(value, back) if name == "path" else tuple(_path(path, back) for path in value)
             elif (new := restored(value)) is not value and new != value:
                 changes[name] = new
         return replace(record, **changes) if changes else record
@@ -55,6 +55,10 @@ def read_flat(ink: Ink, read: Callable[[Ink, Callable[[Any], Any]], Diagram]) ->
 def _moved(points: Array, matrix: Array) -> Array:
     moved = points @ matrix[:, :2].T + matrix[:, 2]
     return moved[:, :2] / np.maximum(moved[:, 2:], _LEAST_DEPTH)
+
+
+def _path(path: tuple[Point, ...], matrix: Array) -> tuple[Point, ...]:
+    return tuple((x, y) for x, y in _moved(np.reshape(path, (-1, 2)), matrix).tolist())
 
 
 def _box(box: Box, matrix: Array) -> Box:

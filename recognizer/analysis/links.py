@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+import copy
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Container, Mapping, Sequence
+from dataclasses import dataclass, field
 from itertools import product
 from typing import NamedTuple
 
@@ -30,6 +31,7 @@ _SHORTEST_LOOP = 0.45  # as a share of the node's size
 _AGAINST_PEN = 0.1  # breaks the tie for a line with no head: most are drawn from tail to tip
 _UNSEEN_WAY = 0.02  # the fit of a direction that no rule proposed, as a share of the other's
 _BEAM = 6.0  # a link that costs this much more than its connector's best is dropped
+_WIDE_BEAM = 24.0  # the same for the links that only a question may bring up
 _MOST_LINKS = 8  # for each connector
 _MOST_ENDS = 5  # for each of its ends
 _MOST_NEAR = 24  # symbols around it that are weighed at all
@@ -48,6 +50,7 @@ class Link:
     via: tuple[Proposal | None, Proposal | None]
     course: tuple[complex, ...]
     cost: float
+    place: _Surroundings | None = field(default=None, repr=False)
 
 
 class _End(NamedTuple):
@@ -64,6 +67,8 @@ def _gaps(ends: Array, lines: Array) -> list[list[float]]:
 
 class _Surroundings:
     """One connector's course, and how near each of its two ends is to the symbols around it."""
+
+    beam, most_links = _BEAM, _MOST_LINKS
 
     def __init__(self, connector: Proposal, claims: dict[int, list[Proposal]], evidence: Geometry) -> None:
         self.connector, self.evidence = connector, evidence
@@ -107,7 +112,7 @@ class _Surroundings:
         found: dict[Proposal | None, _End] = {None: _End(0.0, None)}
         for other, closeness in self.closeness.items():
             odds = self.learned[other][side] + self.evidence.nearness * closeness[end]
-            if odds < -_BEAM:
+            if odds < -self.beam:
                 continue
             option = _End(odds, other)
             if other.role == CONNECTOR:
@@ -120,7 +125,7 @@ class _Surroundings:
             if option.node not in found or option.odds > found[option.node].odds:
                 found[option.node] = option
         ranked = sorted(found.values(), key=lambda option: -option.odds)
-        least = ranked[0].odds - _BEAM
+        least = ranked[0].odds - self.beam
         return [end for k, end in enumerate(ranked) if (k < _MOST_ENDS and end.odds > least) or end.node is None]
 
     def _misfits(self, name: str) -> list[float]:
@@ -154,6 +159,18 @@ def links_of(proposals: Sequence[Proposal], evidence: Geometry) -> list[Link]:
     return [link for options in ranked.values() for link, _ in options]
 
 
+def wider_links(link: Link, nodes: Container[Proposal], links: Mapping[Proposal, Link]) -> list[Link]:
+    """The links of the same connector among these nodes and links alone, also those too unlikely to be searched."""
+    if (place := copy.copy(link.place)) is None:
+        return []
+    place.beam, place.most_links = _WIDE_BEAM, 2 * _MOST_LINKS
+    place.closeness = {other: odds for other, odds in place.closeness.items() if other in nodes or other in links}
+    onward = {
+        c: [_End(math.inf, links[c].source), _End(math.inf, links[c].target)] for c in place.closeness if c in links
+    }
+    return [found for found, _ in _ranked(place, onward, ())]
+
+
 def _ranked(
     place: _Surroundings, onward: dict[Proposal, list[_End]], nodes: Sequence[Proposal]
 ) -> list[tuple[Link, list[_End]]]:
@@ -179,9 +196,9 @@ def _ranked(
     order = sorted(options.items(), key=lambda item: item[1][0])
     least = order[0][1][0]
     return [
-        (Link(connector, *key, (ends[0].via, ends[1].via), figure.course[:: 1 - 2 * back], cost - least), ends)
+        (Link(connector, *key, (ends[0].via, ends[1].via), figure.course[:: 1 - 2 * back], cost - least, place), ends)
         for rank, (key, (cost, back, ends)) in enumerate(order)
-        if connector.pin or (cost < least + _BEAM and rank < _MOST_LINKS) or key[1:] == (None, None)
+        if connector.pin or (cost < least + place.beam and rank < place.most_links) or key[1:] == (None, None)
     ]
 
 
