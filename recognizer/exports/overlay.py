@@ -1,4 +1,5 @@
 """The ink coloured by type, with the graph over it, a legend, and each warning marked at its place.
+Ink that was traced from a picture is drawn over that picture, if its pixels are at hand.
 
 A node is a tag at the corner of its shape and an edge is an arc from tag to tag, so that the graph hides little ink.
 """
@@ -14,7 +15,7 @@ from dataclasses import replace
 import numpy as np
 
 from recognizer.diagram import Diagram, Edge, Node, Problem, Text
-from recognizer.exports.scene import WHITE, Fill, Item, Label, Line, Scene, arrow_head, rectangle, text_width
+from recognizer.exports.scene import WHITE, Backdrop, Fill, Item, Label, Line, Scene, arrow_head, rectangle, text_width
 from recognizer.exports.scene_svg import to_svg
 from recognizer.ink import TEXT, UNPARSED, Array, Box, box_around
 from recognizer.symbols import SymbolType
@@ -32,6 +33,7 @@ HEAD = 9
 LOOP_RADIUS = 15
 BOW = 0.12  # an arc's height as a share of its length; keeps opposite edges apart
 HIGHEST_BOW = 40  # keeps a long arc inside the margin
+STRENGTH = 0.55  # share of a picture's contrast that is shown behind the ink
 LONGEST_TAG = 28  # characters
 MOST_WARNINGS = 30  # lines under the picture; every warning is still marked
 
@@ -56,7 +58,7 @@ def scene(diagram: Diagram, *, sentences: bool = True) -> Scene:
     items = [*_ink(diagram, page), *_marks(diagram, page), *_graph(diagram, page)]
     legend, bottom = _legend(diagram, page, diagram.warnings if sentences else ())
     title = f"{diagram.grammar}: {len(diagram.nodes)} nodes, {len(diagram.edges)} edges"
-    return Scene(page.width, bottom + ROW, (*items, *legend), title)
+    return Scene(page.width, bottom + ROW, (*items, *legend), title, _backdrop(diagram, page))
 
 
 def _with_every_type(diagram: Diagram) -> Diagram:
@@ -72,6 +74,8 @@ class _Page:
 
     def __init__(self, diagram: Diagram) -> None:
         parts = [rectangle(symbol.box) for symbol in diagram.symbols] + list(diagram.ink.strokes if diagram.ink else ())
+        if (picture := diagram.ink and diagram.ink.picture) and picture.pixels is not None:
+            parts.append(rectangle((0, 0, *picture.size)))
         bounds = np.reshape(box_around(parts) if parts else (0.0,) * 4, (2, 2))
         self.origin, size = bounds[0], bounds[1] - bounds[0]
         self.extent, self.side = float(size.max()) or 1.0, float(USUAL_SIDE)
@@ -88,6 +92,17 @@ class _Page:
     def box(self, box: Box, padding: float = 0) -> Box:
         (x0, y0), (x1, y1) = self.points(np.reshape(box, (2, 2))).tolist()
         return x0 - padding, y0 - padding, x1 + padding, y1 + padding
+
+
+def _backdrop(diagram: Diagram, page: _Page) -> Backdrop | None:
+    """The picture that the ink was traced from, paled, and no larger than it is shown."""
+    if not (picture := diagram.ink and diagram.ink.picture) or picture.pixels is None:
+        return None
+    from PIL import Image
+
+    box, image = page.box((0, 0, *picture.size)), Image.fromarray(picture.pixels)
+    image.thumbnail((box[2] - box[0] + 1, box[3] - box[1] + 1))
+    return Backdrop((255 - STRENGTH * (255 - np.asarray(image))).astype(np.uint8), box)
 
 
 def _colour(diagram: Diagram, symbol: Node | Edge | Text) -> str:

@@ -12,6 +12,7 @@ from recognizer import Diagram, Edge, Ink, InputError, Node, Problem
 from recognizer.exports import format_of, overlay, render
 from recognizer.exports.scene import Line, Scene, rectangle
 from recognizer.exports.scene_png import to_image
+from recognizer.ink import Picture
 from recognizer.symbols import SymbolType
 
 
@@ -77,3 +78,16 @@ def test_saving_goes_by_the_longest_extension_in_any_case(tmp_path):
     assert format_of("a.overlay.svg").name == "overlay-svg"
     with pytest.raises(InputError, match=r"a\.xyz: the name implies no format"):
         two_boxes().save(tmp_path / "a.xyz")
+
+
+@pytest.mark.parametrize("pixels", [np.full((20, 10, 3), (200, 100, 0), np.uint8), None])
+def test_traced_ink_is_drawn_over_its_picture_if_the_pixels_are_at_hand(pixels):
+    diagram = two_boxes(10)
+    diagram = replace(diagram, ink=Ink(diagram.ink.strokes, picture=Picture((100, 200), 1, pixels=pixels)))
+    scene = overlay.scene(diagram)
+    assert (b"<image" in render(diagram, "overlay-svg")) == (scene.backdrop is not None) == (pixels is not None)
+    if scene.backdrop:
+        x0, y0, x1, y1 = scene.backdrop.box
+        first = next(item for item in scene.items if isinstance(item, Line))
+        assert first.points[2] == pytest.approx((x0 + 0.4 * (x1 - x0), y0 + 0.1 * (y1 - y0)))
+        assert to_image(scene).getpixel((int(x1) - 9, int(y1) - 9)) == pytest.approx((224, 169, 114), abs=1)
