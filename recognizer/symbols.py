@@ -16,6 +16,7 @@ NODE = "node"
 CONNECTOR = "connector"
 LABEL_ZONES = ("inside", "beside", "none")
 RECTANGLE = "M 0 0 L 1 0 L 1 1 L 0 1 Z"
+TURNS = ("none", "quarter", "any")
 _CURVE_STEPS = 16
 _POINTS_AFTER = {"M": 1, "L": 1, "Q": 2, "C": 3, "Z": 0}
 
@@ -59,6 +60,28 @@ class SymbolType:
             centre = corner + radius + side * (size - 2 * radius)
             arcs.append(centre + radius * np.c_[np.cos(angles), np.sin(angles)])
         return [np.vstack([*arcs, arcs[0][:1]])]
+
+
+@dataclass(frozen=True, eq=False)
+class Taught:
+    """A symbol known by examples, each a tuple of (n, 2) strokes. `turns` and `mirror` say how else it may lie."""
+
+    name: str
+    examples: tuple[tuple[Array, ...], ...]
+    turns: str = "quarter"
+    mirror: bool = True
+
+    def __post_init__(self) -> None:
+        if self.turns not in TURNS:
+            raise InputError(f"turns is none, quarter or any, not {self.turns!r}")
+
+
+@dataclass(frozen=True, eq=False)
+class Correction:
+    """The (n, 2) strokes of a node, and the type that a user said it has."""
+
+    type: str
+    strokes: tuple[Array, ...]
 
 
 @functools.lru_cache(maxsize=256)

@@ -2,19 +2,27 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
-from typing import Any, NamedTuple
+from collections.abc import Callable, Mapping, Sequence
+from functools import cached_property, partial
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from recognizer.grammar import Grammar
+from recognizer.grammar.checks import TEMPLATE
 from recognizer.grammar.conditions import CONDITIONS
 from recognizer.grammar.figures import Figure, spine, unhooked
-from recognizer.grammar.syntax import At, Call, Choice, Repeat, Rule, Step, steps_in
+from recognizer.grammar.syntax import At, Call, Choice, Repeat, Rule, Step, Word, steps_in
 from recognizer.grammar.zones import Pool
 from recognizer.primitives.pieces import Pieces, mask_of, members
 from recognizer.primitives.polylines import TINY
+from recognizer.symbols import NODE
+
+if TYPE_CHECKING:
+    from recognizer.analysis.sightings import Lookout
+    from recognizer.scoring.habits import Habits
 
 _STEPS, _STEPS_A_PIECE, _MOST_STEPS = 4_000, 600, 30_000  # the budget of one type on one family of pieces
 _TESTS_A_STEP = 3
+_STEPS_A_FIT = 200  # of the templates to one figure
 _LEAST_FIT = 0.002
 _MOST_ROUNDS = 10  # of MANY and ALL, and the depth of a rule that calls itself
 _WAYS_A_ROUND = 4  # of MANY, for each way into it
@@ -24,6 +32,7 @@ _UNEXPLAINED, _EXPLAINED = 0.6, 0.85  # share of its strokes' ink that a symbol'
 
 Match = tuple[Figure, float]
 Zone = tuple[str, Figure] | None
+Sighted = Mapping[int, Mapping[str, float]]
 
 
 class _Way(NamedTuple):
@@ -40,10 +49,14 @@ _Run = Callable[[list[_Way]], list[_Way]]
 
 
 class _Terminals:
-    """What one run of the rules may take. `groups` are TERM_GRP's; `kin[i]` is the set that may join piece i."""
+    """What one run of the rules may take. `groups` are TERM_GRP's; `kin[i]` is the set that may join piece i.
 
-    def __init__(self, ink: Pieces, groups: Sequence[Sequence[int]], kin: Sequence[int]) -> None:
-        self.ink, self._groups, self._kin = ink, groups, kin
+    `sighted` has the sets of pieces that templates explain, with their fits.
+    """
+
+    def __init__(self, ink: Pieces, groups: Sequence[Sequence[int]], kin: Sequence[int], sighted: Sighted) -> None:
+        self.ink, self._groups, self._kin, self.sighted = ink, groups, kin, sighted
+        self.scores: dict[int, dict[str, float]] = {}
         self.lengths: list[float] = ink.length.tolist()
         self._pools: dict[str, Pool] = {}
         self._segments: list[list[Figure]] = []
@@ -65,13 +78,14 @@ class _Terminals:
             elif terminal == "TERM_CMP":
                 figures = [self._whole([i], *unhooked(self.ink, i)) for i in range(len(self.ink))]
             else:
-                figures = [self._whole(group, spine(self.ink, group), (0, 0)) for group in self._groups]
+                groups = map(members, self.sighted) if terminal == TEMPLATE else self._groups
+                figures = [self._whole(group, spine(self.ink, group), (0, 0)) for group in groups]
             self._pools[terminal] = Pool(self.ink, [way for f in figures for way in (f, f.reversed())], self._kin)
         return self._pools[terminal]
 
 
 class Matcher:
-    """A grammar's symbol rules, compiled."""
+    """A grammar's symbol rules, compiled. `sought` has the templates that each type's rules take as terminals."""
 
     _terminals: _Terminals
 
@@ -80,12 +94,40 @@ class Matcher:
         self._bodies = {name: [self._compiled(r.body, r) for r in rules] for name, rules in grammar.rules.items()}
         self._memo: dict[tuple[Any, ...], list[Match]] = {}
         self._budget = self._depth = 0
+        self.sought: dict[str, set[str]] = {}
+        for name in grammar.types if grammar.templates else ():
+            calls = (call for callee in self._reached(name) for call in self._calls(callee))
+            if own := {call.arguments[0].text for call in calls if call.name.text == TEMPLATE}:
+                self.sought[name] = own
+
+    @cached_property
+    def habits(self) -> Habits:
+        from recognizer.scoring.habits import Habits
+
+        return Habits([kind for kind in self.grammar.types.values() if kind.role == NODE], self.grammar.corrections)
+
+    @cached_property
+    def lookout(self) -> Lookout:
+        from recognizer.analysis.sightings import Lookout
+
+        def by_template(rule: Rule) -> bool:
+            return any(isinstance(s, Call) and s.name.text in (TEMPLATE, "resembles") for s in steps_in(rule.body))
+
+        rules, types = self.grammar.rules, self.grammar.types
+        rivals = [kind for name, kind in types.items() if not all(map(by_template, rules.get(name, ())))]
+        return Lookout(list(self.grammar.templates.values()), [kind for kind in rivals if kind.role == NODE])
 
     def match(
-        self, role: str, ink: Pieces, groups: Sequence[Sequence[int]], kin: Sequence[int], patience: int
+        self,
+        role: str,
+        ink: Pieces,
+        groups: Sequence[Sequence[int]],
+        kin: Sequence[int],
+        patience: int,
+        sighted: Sighted | None = None,
     ) -> tuple[dict[str, list[Match]], bool]:
         """Every reading of the ink's parts as each type in a role, and whether `patience` budgets sufficed."""
-        self._terminals, self._memo, self._depth = _Terminals(ink, groups, kin), {}, 0
+        self._terminals, self._memo, self._depth = _Terminals(ink, groups, kin, sighted or {}), {}, 0
         found: dict[str, list[Match]] = {}
         complete = True
         for name, kind in self.grammar.types.items():
@@ -147,9 +189,9 @@ class Matcher:
     def _condition(self, call: Call) -> _Run:
         test = CONDITIONS[call.name.text].test
         variables = [a.text for a in call.arguments if a.kind == "VARIABLE"]  # they always come first
+        takes = CONDITIONS[call.name.text].takes
         constants = [
-            float(a.text) if a.kind == "NUMBER" else self.grammar.types[a.text]
-            for a in call.arguments[len(variables) :]
+            self._constant(a, letter) for a, letter in zip(call.arguments, takes, strict=True) if letter != "f"
         ]
 
         def run(ways: list[_Way]) -> list[_Way]:
@@ -160,9 +202,24 @@ class Matcher:
 
         return run
 
+    def _constant(self, word: Word, letter: str) -> object:
+        if letter == "p":
+            return partial(self._resemblance, word.text)
+        return float(word.text) if letter == "n" else self.grammar.types[word.text]
+
+    def _resemblance(self, template: str, ink: Pieces, pieces: int) -> float:
+        if pieces not in (scores := self._terminals.scores):
+            if self._budget <= 0:
+                return 0.0
+            self._budget -= _STEPS_A_FIT
+            scores[pieces] = self.lookout.scores(ink, pieces)
+        return scores[pieces].get(template, 0.0)
+
     def _take(self, call: Call, rule: Rule) -> _Run:
         name, result = call.name.text, call.result and call.result.text
-        recursive = self._leads_to(name, rule.head.name.text)
+        recursive = rule.head.name.text in self._reached(name)
+        template = call.arguments[0].text if name == TEMPLATE else None
+        passed = () if template else call.arguments
 
         def run(ways: list[_Way]) -> list[_Way]:
             found = []
@@ -170,8 +227,10 @@ class Matcher:
                 if self._budget <= 0:
                     break
                 barred = way.barred | (way.taken.parts if way.taken else 0)
-                arguments = tuple(_value(way, argument.text) for argument in call.arguments)
+                arguments = tuple(_value(way, argument.text) for argument in passed)
                 matches = self._call(name, arguments, way.zone, barred if recursive else 0)
+                if template:
+                    matches = [(f, fit * self._terminals.sighted[f.pieces].get(template, 0.0)) for f, fit in matches]
                 self._budget -= 1 + len(matches)
                 for figure, fit in matches:
                     if not figure.parts & barred and way.fit * fit > _LEAST_FIT:
@@ -182,14 +241,14 @@ class Matcher:
 
         return run
 
-    def _leads_to(self, name: str, goal: str) -> bool:
+    def _calls(self, name: str) -> list[Call]:
+        return [s for rule in self.grammar.rules.get(name, ()) for s in steps_in(rule.body) if isinstance(s, Call)]
+
+    def _reached(self, name: str) -> list[str]:
         reached = [name]
         for callee in reached:
-            calls = (
-                s for rule in self.grammar.rules.get(callee, ()) for s in steps_in(rule.body) if isinstance(s, Call)
-            )
-            reached += [n for n in dict.fromkeys(call.name.text for call in calls) if n not in reached]
-        return goal in reached
+            reached += [n for n in dict.fromkeys(call.name.text for call in self._calls(callee)) if n not in reached]
+        return reached
 
     def _repeat(self, step: Repeat, rule: Rule) -> _Run:
         body, greedy = self._compiled(step.body, rule), step.keyword.text == "ALL"

@@ -3,19 +3,20 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
 
-from recognizer.analysis.matcher import Match, Matcher
+from recognizer.analysis.matcher import Match, Matcher, Sighted
 from recognizer.analysis.pins import Pinned
 from recognizer.analysis.prices import prices
 from recognizer.grammar.figures import Figure, spine
 from recognizer.ink import Array
 from recognizer.primitives import Page
 from recognizer.primitives.pieces import Pieces, mask_of, members
+from recognizer.primitives.polylines import TINY
 from recognizer.scoring.clusters import clusters
 from recognizer.scoring.geometry import Geometry, Group
 from recognizer.scoring.network import OTHER
@@ -27,12 +28,18 @@ _STRANGE_SHAPE = 1.5  # the most that being of no known type counts against bein
 _UNPROPOSED_FIT = 0.002  # of a pinned reading that no rule found
 _SURE_COST, _SURE_FIT = 0.5, 0.35  # a node that costs less and fits better is unmistakable
 _WITHIN = 0.03  # share of a node's size that a piece must keep from its hull to be within it
+_SIGHTED = 5.0  # what a template's perfect fit counts for against any other reading of the same ink
+_REGROUPING = 1.0  # the most that a template's group costs beyond the best other use of its pieces
+_HABIT = 0.3  # the weight of a user's corrections from which their type is offered though no rule proposed it
 _COMPASS = np.exp(-2j * np.pi * np.arange(16) / 16)
 
 
 @dataclass(eq=False)
 class Proposal:
-    """`types` holds what each type costs beyond `cost`; `matches` are the rules' figures for each type."""
+    """`types` holds what each type costs beyond `cost`; `matches` are the rules' figures for each type.
+
+    `credit` is what the types that a template vouches for cost less than their rules and the evidence say.
+    """
 
     page: Page
     role: str
@@ -42,6 +49,8 @@ class Proposal:
     matches: dict[str, list[Match]] = field(default_factory=dict)
     types: dict[str, float] = field(default_factory=dict)
     pin: Pinned | None = None
+    learned: dict[str, float] = field(default_factory=dict)  # the evidence's cost of each type, matched or not
+    credit: dict[str, float] = field(default_factory=dict)
 
     @cached_property
     def bounds(self) -> tuple[complex, complex]:
@@ -77,29 +86,43 @@ def propose(matcher: Matcher, evidence: Geometry, pins: Sequence[Pinned]) -> tup
     for role in (NODE, CONNECTOR):
         pieces = [i for i in evidence.suited(role) if not taken >> i & 1]
         groups = dict.fromkeys(tuple(i for i in group if not taken >> i & 1) for group in evidence.groups(role))
-        for family, own in _families(pieces, list(filter(None, groups)), kin):
-            found, finished = _matched(matcher, evidence, role, family, own, kin)
+        sighted = _sighted(matcher, evidence, role, taken)
+        pieces = sorted({*pieces, *(i for mask in sighted for i in members(mask))}) if sighted else pieces
+        for family, own in _families(pieces, list(filter(None, groups)), kin, sighted):
+            found, finished = _matched(matcher, evidence, role, family, own, kin, sighted)
             proposals += found
             complete &= finished
         taken |= _settled(proposals) if role == NODE else 0
     proposals += [
         forced for pin in pins for role in (NODE, CONNECTOR) if (forced := _forced(matcher, evidence, role, pin))
     ]
+    if any(proposal.credit for proposal in proposals):
+        _regroup(proposals, evidence.leftover)
     proposals = _within_beam(proposals, evidence.leftover)
     nodes = [p for p in proposals if p.role == NODE]
     for node, learned in zip(nodes, evidence.type_costs([node.pieces for node in nodes]), strict=True):
         _rank_types(node, learned, evidence.weight)
+    if matcher.grammar.corrections:
+        for node, habit in zip(nodes, matcher.habits.of(evidence.page, [node.pieces for node in nodes]), strict=True):
+            _adapt(node, habit)
     for connector in (p for p in proposals if p.role == CONNECTOR):
         _rank_types(connector, {}, evidence.weight)
     return _among_best(proposals, evidence.leftover), complete
 
 
+def _sighted(matcher: Matcher, evidence: Geometry, role: str, taken: int) -> Sighted:
+    wanted = {one for name, own in matcher.sought.items() if matcher.grammar.types[name].role == role for one in own}
+    return matcher.lookout.sight(evidence, wanted, taken) if wanted else {}
+
+
 def _families(
-    pieces: Sequence[int], groups: Sequence[Group], kin: Sequence[int]
+    pieces: Sequence[int], groups: Sequence[Group], kin: Sequence[int], sighted: Sighted
 ) -> list[tuple[list[int], list[Group]]]:
     """The sets of pieces that no symbol can reach across, each with its groups."""
     ties = {(i, j): 1.0 for i in pieces for j in members(kin[i]) if i < j}
-    families = clusters(pieces, ties | {(group[0], i): 1.0 for group in groups for i in group[1:]})
+    families = clusters(
+        pieces, ties | {(group[0], i): 1.0 for group in (*groups, *map(members, sighted)) for i in group[1:]}
+    )
     own: dict[int, list[Group]] = {family[0]: [] for family in families}
     home = {i: family[0] for family in families for i in family}
     for group in groups:
@@ -108,16 +131,27 @@ def _families(
 
 
 def _matched(
-    matcher: Matcher, evidence: Geometry, role: str, family: list[int], groups: Sequence[Group], kin: Sequence[int]
+    matcher: Matcher,
+    evidence: Geometry,
+    role: str,
+    family: list[int],
+    groups: Sequence[Group],
+    kin: Sequence[int],
+    sighted: Sighted,
 ) -> tuple[list[Proposal], bool]:
     """The rules see the family alone, so their matches hold for as long as it stays the same."""
     page, local = evidence.page, {piece: k for k, piece in enumerate(family)}
     lines, unit = [page.pieces[i] for i in family], page.coarse_unit(family)
     own_groups = tuple(sorted(tuple(local[i] for i in group) for group in groups))
     own_kin = tuple(mask_of(local[j] for j in members(kin[i]) if j in local) for i in family)
+    seen = {
+        mask_of(local[i] for i in members(mask)): fits for mask, fits in sighted.items() if members(mask)[0] in local
+    }
     matches, complete = page.memo.get(
-        (role, tuple(line.tobytes() for line in lines), unit, own_groups, own_kin),
-        lambda: matcher.match(role, Pieces(lines, np.full(len(lines), unit)), own_groups, own_kin, evidence.patience),
+        (role, tuple(line.tobytes() for line in lines), unit, own_groups, own_kin, repr(seen)),
+        lambda: matcher.match(
+            role, Pieces(lines, np.full(len(lines), unit)), own_groups, own_kin, evidence.patience, seen
+        ),
     )
     found: dict[int, Proposal] = {}
     for name, readings in matches.items():
@@ -126,6 +160,16 @@ def _matched(
                 pieces = [family[k] for k in members(figure.pieces)]
                 found[figure.pieces] = Proposal(page, role, mask_of(pieces), pieces, evidence.group_cost(pieces, role))
             found[figure.pieces].matches.setdefault(name, []).append((figure, fit))
+            if name in matcher.sought:
+                held = (
+                    own.get(t, 0)
+                    for mask, own in seen.items()
+                    if not mask & ~figure.pieces
+                    for t in matcher.sought[name]
+                )
+                credit = found[figure.pieces].credit
+                if vouched := min(fit, max(held, default=0)):
+                    credit[name] = max(credit.get(name, 0), _SIGHTED * vouched)
     return list(found.values()), complete
 
 
@@ -147,15 +191,36 @@ def _forced(matcher: Matcher, evidence: Geometry, role: str, pin: Pinned) -> Pro
     if not names:
         return None
     page, pieces = evidence.page, members(pin.mask)
-    proposals, _ = _matched(matcher, evidence, role, pieces, [pieces], [pin.mask] * len(page))
+    proposals, _ = _matched(matcher, evidence, role, pieces, [pieces], [pin.mask] * len(page), {})
     found = next((proposal.matches for proposal in proposals if proposal.mask == pin.mask), {})
     whole = Figure(spine(page, pieces), (0, 0), pin.mask, 0, 0)
     matches = {name: found.get(name, [(whole, _UNPROPOSED_FIT)]) for name in names}
     return Proposal(page, role, pin.mask, pieces, evidence.group_cost(pieces, role), matches, pin=pin)
 
 
+def _regroup(proposals: Sequence[Proposal], leftover: Sequence[float]) -> None:
+    """The evidence has never seen a taught symbol, so its doubts about the grouping and the roles count only so far."""
+    price = prices([(p.pieces, p.cost) for p in proposals], leftover)[0]
+    for proposal in proposals:
+        doubt = max(0.0, proposal.cost - sum(price[i] for i in proposal.pieces) - _REGROUPING) if proposal.credit else 0
+        proposal.credit = {name: credit + doubt for name, credit in proposal.credit.items()}
+
+
+def _adapt(node: Proposal, habit: Mapping[str, float]) -> None:
+    """Mixes the types' probabilities with the user's habit, whose shares add up to the weight that it has here."""
+    if not habit or (node.pin and node.pin.type):
+        return
+    for name in (name for name, share in habit.items() if share > _HABIT and name not in node.types):
+        node.matches[name], node.types[name] = next(iter(node.matches.values())), math.inf
+    odds = {name: math.exp(-cost) for name, cost in node.types.items()}
+    rest = (1 - sum(habit.values())) / sum(odds.values())
+    mixed = {name: rest * own + habit.get(name, 0.0) + TINY for name, own in odds.items()}
+    node.types = {name: math.log(max(mixed.values()) / mixed[name]) for name in sorted(mixed, key=lambda n: -mixed[n])}
+
+
 def _rank_types(proposal: Proposal, learned: dict[str, float], weight: float) -> None:
     """A type without training borrows its best rival's learned cost, so that geometry alone decides between them."""
+    proposal.learned = learned
     borrowed = min(learned.values(), default=0.0)
     relief = max(0.0, min((cost for name, cost in learned.items() if name != OTHER), default=0.0) - _STRANGE_SHAPE)
     costs = {}
@@ -165,6 +230,7 @@ def _rank_types(proposal: Proposal, learned: dict[str, float], weight: float) ->
             costs[name] = learned[name] - relief + weight * misfit
         else:
             costs[name] = borrowed + (1.0 if learned else weight) * misfit
+        costs[name] -= proposal.credit.get(name, 0.0)
     least = min(costs.values())
     proposal.cost += least
     proposal.types = {name: cost - least for name, cost in sorted(costs.items(), key=lambda item: item[1])}
@@ -172,7 +238,7 @@ def _rank_types(proposal: Proposal, learned: dict[str, float], weight: float) ->
 
 def _within_beam(proposals: list[Proposal], leftover: Sequence[float]) -> list[Proposal]:
     regrets = prices([(p.pieces, p.cost) for p in proposals], leftover)[1]
-    return [p for p, regret in zip(proposals, regrets, strict=True) if p.pin or regret < _BEAM]
+    return [p for p, regret in zip(proposals, regrets, strict=True) if p.pin or p.credit or regret < _BEAM]
 
 
 def _among_best(proposals: list[Proposal], leftover: Sequence[float]) -> list[Proposal]:

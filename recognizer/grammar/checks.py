@@ -10,9 +10,15 @@ from recognizer.grammar.conditions import CONDITIONS
 from recognizer.grammar.syntax import At, Call, Choice, Repeat, Rule, Step, Word
 from recognizer.grammar.zones import ZONES
 
-TERMINALS = ("TERM_SEG", "TERM_CMP", "TERM_GRP")
+TEMPLATE = "TERM_TPL"
+TERMINALS = ("TERM_SEG", "TERM_CMP", "TERM_GRP", TEMPLATE)
 _OF_STROKES = ("side", "path", "ring")
-_WANTED = {"f": ("VARIABLE", "a variable"), "n": ("NUMBER", "a number"), "t": ("NAME", "a declared symbol")}
+_WANTED = {
+    "f": (("VARIABLE",), "a variable"),
+    "n": (("NUMBER",), "a number"),
+    "t": (("NAME",), "a declared symbol"),
+    "p": (("NAME", "STRING"), "the name of a template"),
+}
 
 
 def unknown(word: Word, what: str, known: Iterable[str]) -> GrammarError:
@@ -35,8 +41,10 @@ def _check_numbers(condition: Call) -> None:
 class SymbolRuleChecker:
     """Walks each body in order, keeping track of the variables that are bound and of whether ink was taken."""
 
-    def __init__(self, rules: Mapping[str, Sequence[Rule]], types: Collection[str]) -> None:
-        self.rules, self.types = rules, types
+    def __init__(
+        self, rules: Mapping[str, Sequence[Rule]], types: Collection[str], templates: Collection[str] = ()
+    ) -> None:
+        self.rules, self.types, self.templates = rules, types, templates
         self._first_calls: dict[str, list[Word]] = {}
         self._takes_ink: set[str] = set()
 
@@ -109,7 +117,7 @@ class SymbolRuleChecker:
                 raise step.name.place.error(f"unknown rule {name}; it comes with: import strokes.")
             raise unknown(step.name, "rule or condition", [*self.rules, *CONDITIONS, *TERMINALS])
         arity = len(self.rules[name][0].head.arguments) if name in self.rules else 0
-        self._check_arguments(step.name, step.arguments, "f" * arity, known)
+        self._check_arguments(step.name, step.arguments, "p" if name == TEMPLATE else "f" * arity, known)
         if not started and name in self.rules:
             self._first_calls[rule.head.name.text].append(step.name)
         if step.result and step.result.text in bound:
@@ -120,13 +128,17 @@ class SymbolRuleChecker:
         if len(arguments) != len(takes):
             raise name.place.error(f"{name.text} takes {len(takes)} arguments, not {len(arguments)}")
         for argument, letter in zip(arguments, takes, strict=True):
-            kind, spoken = _WANTED[letter]
-            if argument.kind != kind:
+            kinds, spoken = _WANTED[letter]
+            if argument.kind not in kinds:
                 raise argument.place.error(f"{name.text} takes {spoken} here")
             if letter == "f" and argument.text not in known:
                 raise argument.place.error(f"{argument.text} does not name anything found before this point")
             if letter == "t" and argument.text not in self.types:
                 raise unknown(argument, "symbol", self.types)
+            if letter == "p" and not self.templates:
+                raise argument.place.error('the grammar has no templates; they come with: import "FOLDER".')
+            if letter == "p" and argument.text not in self.templates:
+                raise unknown(argument, "template", self.templates)
 
     def _check_left_recursion(self, name: str) -> None:
         waiting, seen = list(self._first_calls[name]), set()

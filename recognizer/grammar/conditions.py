@@ -31,7 +31,7 @@ _LEAST_LIKE = 0.003
 
 
 class Condition(NamedTuple):
-    """`takes` has a letter for each argument: f a figure, n a number, t a symbol type."""
+    """`takes` has a letter for each argument: f a figure, n a number, t a symbol type, p a template."""
 
     takes: str
     test: Callable[..., float]
@@ -182,6 +182,12 @@ def trails(ink: Pieces, barb: Figure, shaft: Figure) -> float:
 def like(ink: Pieces, figure: Figure, symbol: SymbolType) -> float:
     """The ink follows the type's declared outline, stretched to the ink's box, and covers its border."""
     return _likeness(ink, figure.pieces, symbol)
+
+
+@_condition("fp")
+def resembles(ink: Pieces, figure: Figure, template: Callable[[Pieces, int], float]) -> float:
+    """The template explains the ink, whatever its leads, and no other explains it better."""
+    return template(ink, figure.pieces)
 
 
 @functools.lru_cache(maxsize=256)

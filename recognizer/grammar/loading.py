@@ -6,18 +6,18 @@ import codecs
 import difflib
 import os
 from collections.abc import Container, Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
 from recognizer.errors import InputError
 from recognizer.files import bundled
-from recognizer.grammar import flow, syntax
+from recognizer.grammar import examples, flow, syntax
 from recognizer.grammar.checks import TERMINALS, SymbolRuleChecker, unknown
 from recognizer.grammar.conditions import CONDITIONS
 from recognizer.grammar.syntax import Call, Declaration, Import, Rule, Statement, Word
 from recognizer.ink import TEXT, UNPARSED
-from recognizer.symbols import CONNECTOR, NODE, SymbolType, flatten_path
+from recognizer.symbols import CONNECTOR, NODE, Correction, SymbolType, Taught, flatten_path
 
 VERSION = 1
 _LOOKS = ("outline", "round", "colour", "label")
@@ -43,7 +43,10 @@ class WarningType:
 
 @dataclass(frozen=True, eq=False)
 class Grammar:
-    """A checked notation. `rules` describe symbols, `productions` the diagram; `weights` is its learned scores."""
+    """A checked notation. `rules` describe symbols, `productions` the diagram; `weights` is its learned scores.
+
+    `templates` are the taught symbols that rules may name, and `corrections` what a user has set right, oldest first.
+    """
 
     name: str
     types: Mapping[str, SymbolType]
@@ -51,6 +54,8 @@ class Grammar:
     productions: Mapping[str, tuple[flow.Production, ...]]
     warnings: Mapping[str, WarningType]
     weights: Path | None
+    templates: Mapping[str, Taught] = field(default_factory=dict)
+    corrections: tuple[Correction, ...] = ()
 
 
 _compiled: dict[Path, tuple[dict[Path, bytes], Grammar]] = {}
@@ -90,7 +95,7 @@ def _contents(path: Path) -> bytes | None:
         return None
 
 
-def _statements(path: Path, shown: str, files: dict[Path, bytes]) -> list[Statement]:
+def _statements(path: Path, shown: str, files: dict[Path, bytes]) -> list[Statement | Taught]:
     """A file's statements, after those of its imports. No file is read twice."""
     if (data := _contents(path)) is None:
         raise InputError(f"{shown}: cannot read the grammar")
@@ -99,7 +104,7 @@ def _statements(path: Path, shown: str, files: dict[Path, bytes]) -> list[Statem
         text = data.decode("utf-16" if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)) else "utf-8-sig")
     except UnicodeDecodeError:
         text = data.decode("cp1252", "replace")
-    statements: list[Statement] = []
+    statements: list[Statement | Taught] = []
     for statement in syntax.parse(text.replace("\r\n", "\n").replace("\r", "\n"), shown):
         if not isinstance(statement, Import):
             statements.append(statement)
@@ -108,19 +113,39 @@ def _statements(path: Path, shown: str, files: dict[Path, bytes]) -> list[Statem
         found = (
             _bundled_file(target.text) if target.kind == "NAME" else Path(os.path.abspath(path.parent / target.text))
         )
+        if found is not None and (library := _library_file(found)):
+            statements += _templates(target, library, files) if library not in files else []
+            continue
         if found is None or found.suffix != ".epf" or not os.path.isfile(found):
-            wanted = "a bundled grammar" if target.kind == "NAME" else "an .epf file beside this one"
+            wanted = "a bundled grammar" if target.kind == "NAME" else "an .epf file beside this one, nor a library"
             raise target.place.error(f"cannot import {target.text}: it is not {wanted}")
         if found not in files:
             statements += _statements(found, str(found), files)
     return statements
 
 
-def _compile(path: Path, shown: str, statements: Sequence[Statement], files: Iterable[Path]) -> Grammar:
+def _library_file(path: Path) -> Path | None:
+    path = path / examples.SYMBOLS_FILE if os.path.isdir(path) else path
+    return path if path.suffix == ".json" and os.path.isfile(path) else None
+
+
+def _templates(target: Word, path: Path, files: dict[Path, bytes]) -> list[Taught]:
+    files[path] = _contents(path) or b""
+    try:
+        return list(examples.decode(files[path]).values())
+    except InputError as error:
+        raise target.place.error(f"cannot import {target.text}: {error}") from None
+
+
+def _compile(path: Path, shown: str, statements: Sequence[Statement | Taught], files: Iterable[Path]) -> Grammar:
     rules: dict[str, list[Rule]] = {}
     types: dict[str, SymbolType] = {}
     warnings: dict[str, WarningType] = {}
+    templates: dict[str, Taught] = {}
     for statement in statements:
+        if isinstance(statement, Taught):
+            earlier = templates[statement.name].examples if statement.name in templates else ()
+            templates[statement.name] = replace(statement, examples=earlier + statement.examples)
         if isinstance(statement, Rule):
             if statement.head.name.text in CONDITIONS:
                 raise statement.head.name.place.error(f"{statement.head.name.text} is the name of a built-in condition")
@@ -137,12 +162,12 @@ def _compile(path: Path, shown: str, statements: Sequence[Statement], files: Ite
         elif kind.text == "warning":
             warnings[name.text] = _warning(declaration, rules)
         else:
-            types[name.text] = _symbol(declaration)
+            types[name.text] = _symbol(declaration, templates.get(name.text))
     if not types:
         raise syntax.Place(shown, 1, 1).error("the grammar declares no node and no connector")
 
     of_symbols = _reachable([name for name in types if name in rules], rules)
-    SymbolRuleChecker(rules, types).check(of_symbols)
+    SymbolRuleChecker(rules, types, templates).check(of_symbols)
     _check_declared(rules, types, of_symbols)
     productions = flow.unconstrained(types)
     if flow.START in rules:
@@ -152,8 +177,9 @@ def _compile(path: Path, shown: str, statements: Sequence[Statement], files: Ite
     for declaration in declarations:
         if declaration.kind.text in (NODE, CONNECTOR) and declaration.name.place.file == shown:
             _check_readable(declaration.name, rules, productions)
-    weights = next(filter(os.path.isfile, (file.with_suffix(".npz") for file in files)), None)
-    return Grammar(path.stem, types, {name: rules[name] for name in of_symbols}, productions, warnings, weights)
+    weights = next(filter(os.path.isfile, (file.with_suffix(".npz") for file in files if file.suffix != ".json")), None)
+    symbol_rules = {name: rules[name] for name in of_symbols}
+    return Grammar(path.stem, types, symbol_rules, productions, warnings, weights, templates)
 
 
 def _reachable(names: list[str], rules: Mapping[str, Sequence[Rule]]) -> list[str]:
@@ -213,7 +239,7 @@ def _check_version(declaration: Declaration) -> None:
         raise declaration.name.place.error(cause)
 
 
-def _symbol(declaration: Declaration) -> SymbolType:
+def _symbol(declaration: Declaration, template: Taught | None) -> SymbolType:
     exports = _attributes(declaration, ("round",))
     looks = {key: exports.pop(key) for key in _LOOKS if key in exports}
     name, role = declaration.name.text, declaration.kind.text
@@ -227,6 +253,10 @@ def _symbol(declaration: Declaration) -> SymbolType:
             raise value.place.error("an outline lies in the unit square: its x and y run from 0 to 1")
         if key.text == "round" and looks["round"] and "outline" in looks:
             raise key.place.error("round makes a rounded box, so give either round or an outline")
+    if template and not looks.keys() & {"outline", "round"}:
+        from recognizer.grammar.outlines import clean_outline
+
+        looks["outline"] = clean_outline(template.examples[0])
     return SymbolType(name, role, **{"label": "inside" if role == NODE else "beside", **looks}, exports=exports)
 
 
