@@ -14,11 +14,13 @@ if TYPE_CHECKING:
     from recognizer.api import load, recognize
     from recognizer.diagram import Diagram, Edge, Node, Problem, Text
     from recognizer.ink import Ink, Pin
+    from recognizer.spotting import Hit, spot
 
 __all__ = [
     "Diagram",
     "Edge",
     "GrammarError",
+    "Hit",
     "Ink",
     "InkgraphError",
     "InputError",
@@ -29,13 +31,14 @@ __all__ = [
     "Text",
     "load",
     "recognize",
+    "spot",
 ]
 
 
 def __getattr__(name: str) -> Any:
     """Load NumPy and the analyzer on first use, so that `inkgraph --help` is quick."""
     if name in __all__:
-        for home in ("ink", "diagram", "api"):
+        for home in ("ink", "diagram", "api", "spotting"):
             if hasattr(module := importlib.import_module(f"recognizer.{home}"), name):
                 return getattr(module, name)
     raise AttributeError(f"module 'recognizer' has no attribute {name!r}")

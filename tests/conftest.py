@@ -15,3 +15,11 @@ def public_data():
     if not PUBLIC_DATA.is_dir():
         pytest.skip("needs the public data sets in ../shared/data")
     return PUBLIC_DATA
+
+
+@pytest.fixture(autouse=True, scope="session")
+def own_user_folders(tmp_path_factory):
+    """No test, nor any process that it starts, touches the user's index or library."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("INKGRAPH_INDEX", str(tmp_path_factory.mktemp("index")))
+        yield

@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from penapp.cli import convert, draw, evaluate, recognize, terminal, train
+from penapp.cli import convert, draw, evaluate, recognize, spot, terminal, train, train_paper
 
 # Plain help: formatting it with rich would double the time that it takes.
 app = typer.Typer(
@@ -15,7 +15,16 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
 )
-for command in (recognize.recognize, draw.draw, convert.convert, evaluate.evaluate, train.train, train.train_text):
+for command in (
+    recognize.recognize,
+    draw.draw,
+    convert.convert,
+    spot.spot,
+    evaluate.evaluate,
+    train.train,
+    train.train_text,
+    train_paper.train_paper,
+):
     app.command()(command)
 
 

@@ -11,6 +11,7 @@ from recognizer.imaging.cleaning import Show, clean
 from recognizer.imaging.decoding import decode
 from recognizer.imaging.strokes import strokes_of
 from recognizer.ink import Array, Ink, Picture
+from recognizer.threads import one_thread
 
 _SHOWN_SIDE = 2400  # pixels along the copy that is kept to be shown
 _DECIMALS = 1  # of a pixel; more would only lengthen the files
@@ -22,7 +23,8 @@ def trace(data: bytes, page: int = 1, *, show: Show | None = None, follow: bool 
     raster = decode(data, page)
     if show:
         show("picture", raster.pixels)
-    cleaned = clean(raster, show)
+    with one_thread():
+        cleaned = clean(raster, show)
     traced = strokes_of(cleaned.mask, follow=follow)
     if show:
         show("chains", _drawn(cleaned.mask, strokes_of(cleaned.mask, follow=False).strokes))

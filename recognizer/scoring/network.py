@@ -6,24 +6,22 @@ arithmetic is written once: NumPy runs it, and training swaps in PyTorch's few d
 
 from __future__ import annotations
 
-import functools
 import io
 import os
 import zipfile
 from collections.abc import Mapping
-from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from scipy.sparse import csr_array
-from threadpoolctl import ThreadpoolController
 
 from recognizer.errors import InputError
 from recognizer.files import write_atomically
 from recognizer.ink import TEXT, UNPARSED, Array
 from recognizer.scoring.features import Graph
 from recognizer.symbols import CONNECTOR, NODE
+from recognizer.threads import one_thread as one_thread
 
 FORMAT = "inkgraph-weights/1"
 ROLES = (NODE, CONNECTOR, TEXT, UNPARSED)
@@ -57,17 +55,6 @@ def layer_shapes(inputs: tuple[int, ...], types: int) -> dict[str, tuple[int, in
 def picture_weights(path: str | os.PathLike[str]) -> str:
     """Where the weights for traced pictures lie, if those at `path` have a twin for them."""
     return f"{os.path.splitext(path)[0]}.picture.npz"
-
-
-@functools.cache
-def _thread_pools() -> ThreadpoolController:
-    return ThreadpoolController()
-
-
-def one_thread() -> AbstractContextManager[Any]:
-    """Keeps BLAS to one thread. On matrices this small more threads gain nothing, and on a busy machine they cost
-    fifty times the work; they could also change the last bits of a result."""
-    return _thread_pools().limit(limits=1, user_api="blas")
 
 
 class Network:
