@@ -20,6 +20,8 @@ def headline(diagram: Diagram) -> str:
         counts.append(counted(len(diagram.loose), "loose connector"))
     if diagram.warnings:
         counts.append(counted(len(diagram.warnings), "warning"))
+    if diagram.questions:
+        counts.append(counted(len(diagram.questions), "open question"))
     return f"{diagram.grammar} with {', '.join(counts)}"
 
 
@@ -51,14 +53,14 @@ def show_summary(name: str, diagram: Diagram) -> None:
             rows = table(first, "type", place, "score", "label")
             for symbol in symbols:
                 kind = Text(plain(symbol.type), diagram.type_of(symbol).colour)
-                where = _ends(symbol) if isinstance(symbol, Edge) else _centre(symbol.box)
+                where = _ends(symbol) if isinstance(symbol, Edge) else centre(symbol.box)
                 rows.add_row(
                     plain(symbol.id), kind, where, f"{symbol.score:.2f}", label(symbol.text, blocks[symbol.id])
                 )
     if alone := [text for text in diagram.texts if text.owner is None]:
         rows = table("text", "at", "label")
         for text in alone:
-            rows.add_row(plain(text.id), _centre(text.box), label(text.text, [text]))
+            rows.add_row(plain(text.id), centre(text.box), label(text.text, [text]))
     if diagram.unparsed:
         listed = ", ".join(map(str, diagram.unparsed[:_MOST_STROKES]))
         more = ", ..." if len(diagram.unparsed) > _MOST_STROKES else ""
@@ -69,7 +71,7 @@ def show_summary(name: str, diagram: Diagram) -> None:
 def note_warnings(name: str, warnings: Iterable[Problem]) -> None:
     for problem in warnings:
         place = f"{problem.symbol} at" if problem.symbol else "at"
-        note(f"{name}: warning: {problem.message} ({place} {_centre(problem.box)})")
+        note(f"{name}: warning: {problem.message} ({place} {centre(problem.box)})")
 
 
 def _doubt(blocks: list[Block]) -> str:
@@ -83,7 +85,7 @@ def _ends(edge: Edge) -> str:
     return plain(f"{edge.source or '(free)'} -> {edge.target or '(free)'}")
 
 
-def _centre(box: Box) -> str:
+def centre(box: Box) -> str:
     """In whole units, unless the symbol is too small for them to place it."""
     x0, y0, x1, y1 = box
     style = ".0f" if 10 <= max(x1 - x0, y1 - y0) < 1e9 else ".5g"

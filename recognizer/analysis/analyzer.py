@@ -6,15 +6,23 @@ from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 
+import numpy as np
+
 from recognizer.analysis.assembly import assemble
+from recognizer.analysis.breadth import BreadthSearch, Exploration
+from recognizer.analysis.lines import lines_of
 from recognizer.analysis.links import links_of
 from recognizer.analysis.matcher import Matcher
 from recognizer.analysis.merging import apart, bridges, together
+from recognizer.analysis.parsing import Parser, Syntax
 from recognizer.analysis.pins import check_pins, pinned
 from recognizer.analysis.proposals import propose
-from recognizer.analysis.regions import regions_of
-from recognizer.analysis.search import Search, Syntax
+from recognizer.analysis.questions import Questions
+from recognizer.analysis.regions import Region, regions_of
+from recognizer.analysis.rivals import Rivals
+from recognizer.analysis.search import Search
 from recognizer.diagram import Diagram, Problem, Text
+from recognizer.errors import InputError
 from recognizer.grammar import Grammar
 from recognizer.ink import Ink
 from recognizer.memo import Memo
@@ -24,6 +32,7 @@ from recognizer.scoring.geometry import Geometry
 from recognizer.scoring.learned import Learned
 from recognizer.scoring.network import Weights, one_thread
 
+SEARCHES = {"depth": None, "breadth": Exploration()}
 _BREAKING_A_PIN = 1000.0
 _REMEMBERED = 1000  # pieces of work: a scale that wavers from stroke to stroke comes back to ones already seen
 
@@ -32,11 +41,14 @@ class Analyzer:
     """Reads pages in one notation. Without weights, geometry alone gives the scores.
 
     It remembers the islands of the last page and the matches of its rules, so the next page costs only what differs.
-    What it remembers never changes a result.
+    What it remembers never changes a result. `explored` counts the nodes that its searches have made so far.
     """
 
-    def __init__(self, grammar: Grammar, weights: Weights | None) -> None:
-        self.grammar, self.weights = grammar, weights
+    def __init__(self, grammar: Grammar, weights: Weights | None, search: str | Exploration = "depth") -> None:
+        if not isinstance(search, Exploration) and search not in tuple(SEARCHES):
+            raise InputError(f"a search is {' or '.join(SEARCHES)}, not {search!r}")
+        self.grammar, self.weights, self.explored = grammar, weights, 0
+        self._exploration = search if isinstance(search, Exploration) else SEARCHES[search]
         self._matcher, self._syntax = Matcher(grammar), Syntax(grammar.productions)
         self._islands, self._work = Memo(), Memo(_REMEMBERED)
 
@@ -62,7 +74,7 @@ class Analyzer:
 
     def _island(self, ink: Ink) -> Diagram:
         self._work.next_round()
-        page = Page(ink.strokes, {i for pin in ink.pins for i in pin.strokes}, self._work)
+        page = self._page(ink)
         evidence = Learned(page, self.weights) if self.weights else Geometry(page)
         pins = pinned(ink.pins, page)
         proposals, complete = propose(self._matcher, evidence, pins)
@@ -70,10 +82,35 @@ class Analyzer:
         for piece in (i for pin in pins if pin.drawn for i in members(pin.mask)):
             leftover[piece] = _BREAKING_A_PIN
         regions = regions_of(proposals, links_of(proposals, evidence), leftover)
-        searches = [Search(region, self._syntax) for region in regions]
-        diagram = assemble(ink, self.grammar, evidence, pins, [c for search in searches for c in search.run()])
+        searches = [self._search(region) for region in regions]
+        choices = [choice for search in searches for choice in search.run()]
+        self.explored += sum(search.explored for search in searches)
+        lines = lines_of(choices, page)
+        diagram = assemble(ink, self.grammar, self._syntax, evidence, pins, choices, lines)
+        if rivals := Rivals(regions, choices, evidence, self._syntax, self.grammar.rules).close():
+            diagram = replace(diagram, questions=Questions(ink, evidence, choices, lines, diagram).about(rivals))
         if complete and all(search.complete for search in searches):
             return diagram
         message = "the search ran out of steps, so a better reading may exist"
         problem = Problem(code="budget", message=message, symbol=None, box=ink.box())
         return replace(diagram, warnings=(*diagram.warnings, problem))
+
+    def _page(self, ink: Ink) -> Page:
+        """The primitives: whole strokes, or for a search with no polygons, each straight segment of one."""
+        whole = {i for pin in ink.pins for i in pin.strokes}
+        page = Page(ink.strokes, whole, self._work)
+        if not self._exploration or self._exploration.polygons:
+            return page
+        segments = [
+            (stroke, np.array([page.to_input(end) for end in ends]))
+            for i, stroke in enumerate(page.stroke)
+            for ends in page.segments(i) or [(page.corners[i][0], page.corners[i][-1])]
+        ]
+        page = Page([points for _, points in segments], range(len(segments)), self._work)
+        page.stroke = [stroke for stroke, _ in segments]
+        return page
+
+    def _search(self, region: Region) -> Parser:
+        if self._exploration:
+            return BreadthSearch(region, self._syntax, self._exploration.pruned)
+        return Search(region, self._syntax)

@@ -4,69 +4,24 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
 from recognizer.analysis.labels import Block, blocks_of, owner_odds
-from recognizer.analysis.links import Link
+from recognizer.analysis.lines import Line, productions_of
+from recognizer.analysis.parsing import Choice, Syntax
 from recognizer.analysis.pins import Pinned
 from recognizer.analysis.problems import problems_of
-from recognizer.analysis.proposals import Proposal, by_piece
-from recognizer.analysis.search import Choice
+from recognizer.analysis.proposals import Proposal
 from recognizer.diagram import Diagram, Edge, Node, Problem, Text
 from recognizer.grammar import Grammar
-from recognizer.grammar.flow import Production
 from recognizer.ink import Box, Ink, box_around
 from recognizer.primitives import Page
 from recognizer.primitives.polylines import TINY
 from recognizer.scoring.geometry import Geometry
 
 _SCORE_SOFTNESS = 3.0  # the cost at which a symbol's score has fallen to 1/e
-_JOINT = 1.0  # local units between the tip of one connector and the tail of the one that goes on from it
-
-
-@dataclass(eq=False)
-class _Line:
-    """One edge: a link, and any others that only go on with it."""
-
-    link: Link
-    parts: list[Proposal]
-    productions: tuple[Production, ...]
-
-
-def _lines(choices: Sequence[Choice], page: Page) -> list[_Line]:
-    """The chosen links as edges. A chain of connectors, each starting at the tip of the last, is one."""
-    lines = [_Line(c.symbol, [c.symbol.connector], c.productions) for c in choices if isinstance(c.symbol, Link)]
-    chosen = by_piece([line.link.connector for line in lines])
-    line_of = {line.link.connector: line for line in lines}
-    for line in lines:  # an end on another connector has that one's end, whichever way the search read it
-        for side, via in zip(("source", "target"), line.link.via, strict=True):
-            main = via and chosen.get(max(via.pieces, key=lambda i: page.size[i]))
-            if main and (end := getattr(line_of[main[0]].link, side)):
-                line.link = replace(line.link, **{side: end})
-    for later in list(lines):
-        if earlier := next(
-            (line for line in lines if line is not later and _runs_on(line.link, later.link, page)), None
-        ):
-            before, after = earlier.link, later.link
-            outer = before.via[0], after.via[1]
-            earlier.link = replace(before, target=after.target, via=outer, course=before.course + after.course)
-            earlier.parts += later.parts
-            free_tail = earlier.productions[:1] if before.source is None else ()
-            earlier.productions = (*free_tail, *later.productions[after.source is None :])
-            lines.remove(later)
-    return lines
-
-
-def _runs_on(before: Link, after: Link, page: Page) -> bool:
-    """The second starts at the tip of the first, and neither has a node of its own at that joint."""
-    if before.connector.pin or after.connector.pin or before.target not in (None, after.target):
-        return False
-    own_source = after.source not in (None, before.source) and not after.via[0]
-    looping = before.source is not None and before.source is after.target and not (before.via[1] or after.via[0])
-    gap = abs(before.course[-1] - after.course[0])
-    return not own_source and not looping and gap < _JOINT * page.unit[after.connector.pieces[0]]
 
 
 class _Strokes:
@@ -103,12 +58,17 @@ def _score(cost: float) -> float:
 
 
 def assemble(
-    ink: Ink, grammar: Grammar, evidence: Geometry, pins: Sequence[Pinned], choices: Sequence[Choice]
+    ink: Ink,
+    grammar: Grammar,
+    syntax: Syntax,
+    evidence: Geometry,
+    pins: Sequence[Pinned],
+    choices: Sequence[Choice],
+    lines: Sequence[Line],
 ) -> Diagram:
     """The diagram of the chosen symbols, with the writing around them."""
     page = evidence.page
     shapes = {c.symbol: c for c in choices if isinstance(c.symbol, Proposal)}
-    lines = _lines(choices, page)
     ids: dict[Proposal | None, str] = {shape: f"n{k}" for k, shape in enumerate(shapes, 1)}
     zones = {shape: grammar.types[choice.type].label for shape, choice in shapes.items()}
     for k, line in enumerate(lines, 1):
@@ -154,8 +114,7 @@ def assemble(
         )
         for link, pieces in zip((line.link for line in lines), of_lines, strict=True)
     ]
-    used = {ids[shape]: choice.productions for shape, choice in shapes.items()}
-    used |= {ids[line.link.connector]: line.productions for line in lines}
+    used = {ids[symbol]: productions for symbol, productions in productions_of(choices, lines, syntax).items()}
     warnings = problems_of(grammar, nodes, edges, used)
     for line, edge in zip(lines, edges, strict=True):
         pin = line.link.connector.pin

@@ -32,6 +32,7 @@ _AGAINST_PEN = 0.1  # breaks the tie for a line with no head: most are drawn fro
 _UNSEEN_WAY = 0.02  # the fit of a direction that no rule proposed, as a share of the other's
 _BEAM = 6.0  # a link that costs this much more than its connector's best is dropped
 _WIDE_BEAM = 24.0  # the same for the links that only a question may bring up
+_STOPS_SHORT = -12.0  # and the least odds of nearness at which they end on another connector: three local units
 _MOST_LINKS = 8  # for each connector
 _MOST_ENDS = 5  # for each of its ends
 _MOST_NEAR = 24  # symbols around it that are weighed at all
@@ -68,7 +69,7 @@ def _gaps(ends: Array, lines: Array) -> list[list[float]]:
 class _Surroundings:
     """One connector's course, and how near each of its two ends is to the symbols around it."""
 
-    beam, most_links = _BEAM, _MOST_LINKS
+    beam, most_links, meeting = _BEAM, _MOST_LINKS, -_TOUCHING
 
     def __init__(self, connector: Proposal, claims: dict[int, list[Proposal]], evidence: Geometry) -> None:
         self.connector, self.evidence = connector, evidence
@@ -86,6 +87,7 @@ class _Surroundings:
         gaps = dict(zip(pieces, table, strict=True))
         unit = float(page.unit[connector.pieces[0]])
         self.closeness: dict[Proposal, list[float]] = {}
+        self.passing: dict[Proposal, list[float]] = {}  # the same for connectors that it stops well short of
         for other in others:
             span = other.bounds[1] - other.bounds[0]
             reach = _NODE_REACH * math.sqrt(span.real * span.imag) if other.role == NODE else _LINE_REACH * unit
@@ -94,18 +96,20 @@ class _Surroundings:
             if other.role == NODE:
                 least = odds[2] - _ELSEWHERE if odds[2] > max(odds[:2]) + 1 else _FARTHEST
                 self.closeness[other] = [max(value, least, _FARTHEST) for value in odds[:2]]
-            elif max(odds[:2]) > -_TOUCHING:
-                self.closeness[other] = odds[:2]
+            elif max(odds[:2]) > _STOPS_SHORT:
+                (self.closeness if max(odds[:2]) > self.meeting else self.passing)[other] = odds[:2]
         if len(self.closeness) > _MOST_NEAR:
             self.closeness = dict(sorted(self.closeness.items(), key=lambda item: -max(item[1]))[:_MOST_NEAR])
         self.misfits = {name: self._misfits(name) for name in connector.types}
-        self.learned = {
-            other: [evidence.odds(names[other.role != NODE], connector.pieces, other.pieces) for names in _RELATIONS]
-            for other in self.closeness
-        }
+        self.learned = {other: self.relations(other) for other in self.closeness}
         for other, closeness in self.closeness.items():
             if other.role == NODE and min(closeness) > 0:  # a loop: whichever end it is, the node is at both
                 self.learned[other] = [max(odds, min(0.0, max(self.learned[other]))) for odds in self.learned[other]]
+
+    def relations(self, other: Proposal) -> list[float]:
+        """The learned odds of its being the source and the target, or for a connector, of sharing them."""
+        kind = other.role != NODE
+        return [self.evidence.odds(names[kind], self.connector.pieces, other.pieces) for names in _RELATIONS]
 
     def ends(self, side: int, end: int, onward: dict[Proposal, list[_End]]) -> list[_End]:
         """What the source (side 0) or target (1) might be if it is at that end of the course, best first."""
@@ -116,7 +120,7 @@ class _Surroundings:
                 continue
             option = _End(odds, other)
             if other.role == CONNECTOR:
-                if other not in onward or closeness[end] < -_TOUCHING:
+                if other not in onward or closeness[end] < self.meeting:
                     continue
                 further = onward[other][side]
                 option = _End(min(odds, further.odds) - _BY_WAY_OF, further.node, other)
@@ -163,8 +167,12 @@ def wider_links(link: Link, nodes: Container[Proposal], links: Mapping[Proposal,
     """The links of the same connector among these nodes and links alone, also those too unlikely to be searched."""
     if (place := copy.copy(link.place)) is None:
         return []
-    place.beam, place.most_links = _WIDE_BEAM, 2 * _MOST_LINKS
-    place.closeness = {other: odds for other, odds in place.closeness.items() if other in nodes or other in links}
+    place.beam, place.most_links, place.meeting = _WIDE_BEAM, 2 * _MOST_LINKS, _STOPS_SHORT
+    passing = {other: odds for other, odds in place.passing.items() if other in links}
+    place.learned = place.learned | {other: place.relations(other) for other in passing}
+    place.closeness = {
+        other: odds for other, odds in place.closeness.items() if other in nodes or other in links
+    } | passing
     onward = {
         c: [_End(math.inf, links[c].source), _End(math.inf, links[c].target)] for c in place.closeness if c in links
     }

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -27,15 +27,16 @@ def apart(ink: Ink, bridges: Sequence[Sequence[int]] = ()) -> list[tuple[list[in
     homes = [min(range(len(parts)), key=lambda k: _gap(text.box, boxes[k])) for text in ink.typed]
     found = []
     for k, part in enumerate(parts):
-        new: dict[int | None, Any] = {None: None, **{old: i for i, old in enumerate(part)}}
-        pins = [
-            Pin(map(new.__getitem__, p.strokes), p.type, source=new[p.source], target=new[p.target], text=p.text)
-            for p in ink.pins
-            if p.strokes[0] in new
-        ]
+        new = {old: i for i, old in enumerate(part)}
+        pins = [_renumbered(pin, new) for pin in ink.pins if pin.strokes[0] in new]
         typed = [text for text, home in zip(ink.typed, homes, strict=True) if home == k]
         found.append((part, Ink([ink.strokes[i] for i in part], pins, typed=typed, picture=ink.picture)))
     return found
+
+
+def _renumbered(pin: Pin, new: Mapping[int, int] | Sequence[int]) -> Pin:
+    source, target = (None if end is None else new[end] for end in (pin.source, pin.target))
+    return Pin((new[i] for i in pin.strokes), pin.type, source=source, target=target, text=pin.text)
 
 
 def bridges(ink: Ink, parts: Sequence[tuple[list[int], Diagram]]) -> list[list[int]]:
@@ -63,7 +64,7 @@ def together(ink: Ink, parts: Sequence[tuple[list[int], Diagram]]) -> Diagram:
     if len(parts) == 1:
         return replace(parts[0][1], ink=ink)
     count: Counter[str] = Counter()
-    fields: dict[str, list[Any]] = {name: [] for name in (*_KINDS, "unparsed", "warnings")}
+    fields: dict[str, list[Any]] = {name: [] for name in (*_KINDS, "unparsed", "warnings", "questions")}
     for strokes, diagram in parts:
         ids: dict[str | None, str] = {s.id: f"{s.id[0]}{int(s.id[1:]) + count[s.id[0]]}" for s in diagram.symbols}
         count.update(symbol.id[0] for symbol in diagram.symbols)
@@ -75,6 +76,10 @@ def together(ink: Ink, parts: Sequence[tuple[list[int], Diagram]]) -> Diagram:
                 fields[kind].append(replace(symbol, strokes=tuple(strokes[i] for i in symbol.strokes), **named))
         fields["unparsed"] += [strokes[i] for i in diagram.unparsed]
         fields["warnings"] += [replace(problem, symbol=ids.get(problem.symbol)) for problem in diagram.warnings]
+        for question in diagram.questions:
+            readings = (replace(r, pins=tuple(_renumbered(p, strokes) for p in r.pins)) for r in question.readings)
+            fields["questions"].append(replace(question, readings=tuple(readings)))  # type: ignore[arg-type]
     fields["unparsed"].sort()
+    fields["questions"].sort(key=lambda question: question.margin)
     whole: dict[str, Any] = {name: tuple(values) for name, values in fields.items()}
     return replace(parts[0][1], ink=ink, **whole)

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 
+from recognizer.analysis.components import components
 from recognizer.diagram import Edge, Node, Problem
 from recognizer.grammar import Grammar
 from recognizer.grammar.flow import Production
-from recognizer.scoring.clusters import clusters
 
 
 def problems_of(
@@ -17,12 +17,12 @@ def problems_of(
     symbols: list[Node | Edge] = [*nodes, *edges]
     raised = {s.id: [code for production in used[s.id] for code in production.warnings] for s in symbols}
     number = {node.id: k for k, node in enumerate(nodes)}
-    joined = {
-        (number[e.source], number[e.target]): 1.0 for e in edges if e.source and e.target and e.source != e.target
-    }
-    parts = clusters(range(len(nodes)), joined)
+    joined = [(number[edge.source], number[edge.target]) for edge in edges if edge.source and edge.target]
+    parts: dict[int, list[int]] = {}
+    for k, part in enumerate(components(len(nodes), joined) if nodes else ()):
+        parts.setdefault(part, []).append(k)
     # Lone shapes beside a diagram are parts of it that are not joined up yet, not diagrams of their own.
-    diagrams = [part for part in parts if len(part) > 1] or [list(range(len(nodes)))] * bool(nodes)
+    diagrams = [part for part in parts.values() if len(part) > 1] or [list(range(len(nodes)))] * bool(nodes)
     for diagram in diagrams:
         applied = {rule for k in diagram for production in used[nodes[k].id] for rule in production.through}
         for code, warning in grammar.warnings.items():

@@ -4,22 +4,19 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 
-import numpy as np
-from scipy.sparse import coo_matrix
-from scipy.sparse.csgraph import connected_components
-
+from recognizer.analysis.components import components
 from recognizer.analysis.links import Link
 from recognizer.analysis.prices import prices
 from recognizer.analysis.proposals import Proposal, by_piece
 from recognizer.primitives.pieces import members
-from recognizer.scoring.clusters import clusters
 from recognizer.symbols import NODE
 
 
 class Region:
     """Its options are numbered, nodes first and then links, and sets of them are bit sets.
 
-    Costs are relative to leaving every piece out, so a worthwhile option has a negative `gain`.
+    Costs are relative to leaving every piece out, so a worthwhile option has a negative `gain`. `cell` numbers
+    the pieces, alike where options tie them together.
     """
 
     def __init__(
@@ -29,9 +26,10 @@ class Region:
         clashes: dict[Proposal, list[Proposal]],
         circular: set[Proposal],
         leftover: Sequence[float],
+        cell: Sequence[int],
     ) -> None:
-        self.nodes, self.links = nodes, links
-        groups = [*nodes, *(link.connector for link in links)]
+        self.nodes, self.links, self.clashes, self.leftover = nodes, links, clashes, leftover
+        self.groups = groups = [*nodes, *(link.connector for link in links)]
         costs = [*(node.cost for node in nodes), *(link.connector.cost + link.cost for link in links)]
         self.everything = (1 << len(groups)) - 1
         self.gain = [cost - sum(leftover[i] for i in g.pieces) for g, cost in zip(groups, costs, strict=True)]
@@ -39,6 +37,7 @@ class Region:
         self.circular = [node in circular for node in nodes]
 
         number: dict[Proposal | None, int] = {node: k for k, node in enumerate(nodes)}
+        self.source = {k: number.get(link.source) for k, link in enumerate(links, len(nodes))}
         self.target = {k: number.get(link.target) for k, link in enumerate(links, len(nodes))}
         self.leaving, self.entering = [0] * len(nodes), [0] * len(nodes)
         self.sourceless = 0
@@ -63,14 +62,13 @@ class Region:
             shares.sort()
 
         # A cell is a set of options that compete for pieces. Its part of the bound depends on them alone.
-        ties = {(pieces[0], i): 1.0 for pieces in self._pieces for i in pieces[1:]}
-        cells = clusters(price, ties)
-        home = {i: c for c, cell in enumerate(cells) for i in cell}
-        options = [0] * len(cells)
+        options: dict[int, int] = {}
         for k, pieces in enumerate(self._pieces):
-            options[home[pieces[0]]] |= 1 << k
-        tables = [(own, [self._shares.get(i, []) for i in cell]) for own, cell in zip(options, cells, strict=True)]
-        self._cell = [tables[home[pieces[0]]] for pieces in self._pieces]
+            options[cell[pieces[0]]] = options.get(cell[pieces[0]], 0) | 1 << k
+        tables: dict[int, tuple[int, list[list[tuple[float, int]]]]] = {c: (own, []) for c, own in options.items()}
+        for i in sorted(price):
+            tables[cell[i]][1].append(self._shares.get(i, []))
+        self._cell = [tables[cell[pieces[0]]] for pieces in self._pieces]
         self.work = 0  # options looked at by `lost`, for the search's budget
         self._lost: dict[tuple[int, int], float] = {}
 
@@ -111,11 +109,6 @@ def _union(masks: Iterable[int]) -> int:
     return total
 
 
-def _components(count: int, pairs: Sequence[tuple[int, int]], connection: str) -> list[int]:
-    i, j = np.array(pairs, dtype=int).reshape(-1, 2).T
-    return connected_components(coo_matrix((np.ones(len(i)), (i, j)), (count, count)), True, connection)[1].tolist()
-
-
 def _nested(proposals: Sequence[Proposal]) -> dict[Proposal, list[Proposal]]:
     """Symbols that cannot both be there because one lies within the other, a node."""
     clashes: dict[Proposal, list[Proposal]] = {}
@@ -131,7 +124,7 @@ def _nested(proposals: Sequence[Proposal]) -> dict[Proposal, list[Proposal]]:
 def _circular(links: Sequence[Link], number: dict[Proposal, int]) -> set[Proposal]:
     """The nodes on a loop of likely links that no other likely link enters: the flow has to start on such a loop."""
     likely = [(link.source, link.target) for link in links if link.source and link.target and link.cost < 1]
-    loop = _components(len(number), [(number[s], number[t]) for s, t in likely], "strong")
+    loop = components(len(number), [(number[s], number[t]) for s, t in likely], "strong")
     entered = {loop[number[t]] for s, t in likely if loop[number[s]] != loop[number[t]]}
     return {t for _, t in likely if loop[number[t]] not in entered}
 
@@ -145,11 +138,12 @@ def regions_of(proposals: Sequence[Proposal], links: Sequence[Link], leftover: S
     ties = [(rivals[0], rival) for rivals in by_piece(proposals).values() for rival in rivals]
     ties += [(one, other) for one, others in clashes.items() for other in others]
     ties += [(link.connector, end) for link in links for end in (link.source, link.target) if end]
-    region = _components(len(number), [(number[a], number[b]) for a, b in ties], "weak")
+    region = components(len(number), [(number[a], number[b]) for a, b in ties])
     contents: dict[int, tuple[list[Proposal], list[Link]]] = {r: ([], []) for r in region}
     for node in (p for p in proposals if p.role == NODE):
         contents[region[number[node]]][0].append(node)
     for link in links:
         contents[region[number[link.connector]]][1].append(link)
     circular = _circular(links, number)
-    return [Region(*content, clashes, circular, leftover) for content in contents.values()]
+    cell = components(len(leftover), [(p.pieces[0], i) for p in proposals for i in p.pieces[1:]])
+    return [Region(*content, clashes, circular, leftover, cell) for content in contents.values()]

@@ -15,6 +15,7 @@ from typing import Any
 from lxml import etree
 
 from recognizer.diagram import Diagram, Edge, Node, Text
+from recognizer.exports.result import question_record
 from recognizer.ink import TEXT, Array, Ink
 from recognizer.readers import record
 from recognizer.readers.markup import XML_ID, Element
@@ -101,6 +102,7 @@ def _record(diagram: Diagram, blocks: _Blocks) -> record.Record:
         "symbols": {_legal(s.id): _details(s, blocks[s.id], diagram.ink is not None) for s in diagram.symbols},
         "unparsed": [int(index) for index in diagram.unparsed],
         "warnings": [{**asdict(warning), "box": [*map(float, warning.box)]} for warning in diagram.warnings],
+        "questions": [question_record(question) for question in diagram.questions],
         "types": [{**vars(kind), "exports": dict(kind.exports)} for kind in diagram.types],
     }
 

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from recognizer.diagram import Diagram, Edge, Node, Text
+from recognizer.diagram import Diagram, Edge, Node, Question, Text
 from recognizer.ink import Ink
 from recognizer.readers.result import FORMAT
 
@@ -51,6 +51,7 @@ def _document(diagram: Diagram) -> dict[str, Any]:
         "texts": [_text(text) for text in diagram.texts],
         "unparsed": list(diagram.unparsed),
         "warnings": [{**_fields(problem), "box": _numbers(problem.box)} for problem in diagram.warnings],
+        "questions": [question_record(question) for question in diagram.questions],
         "types": [{**_fields(kind), "exports": dict(kind.exports)} for kind in diagram.types],
     }
     return document if diagram.ink is None else {**document, "ink": _ink(diagram.ink)}
@@ -72,6 +73,18 @@ def _text(block: Text) -> dict[str, Any]:
     others = [{"text": text, "confidence": confidence} for text, confidence in block.alternatives]
     reading = {"text": block.text, "confidence": block.confidence, "alternatives": others}
     return {"id": block.id, "owner": block.owner, **_place(block), **reading}
+
+
+def question_record(question: Question) -> dict[str, Any]:
+    """A question as JSON holds it. Each pin has its path with it."""
+    readings = [
+        {
+            "says": r.says,
+            "pins": [{**_fields(p), "path": _numbers(path)} for p, path in zip(r.pins, r.paths, strict=True)],
+        }
+        for r in question.readings
+    ]
+    return {"kind": question.kind, "box": _numbers(question.box), "margin": question.margin, "readings": readings}
 
 
 def _place(symbol: Node | Edge | Text) -> dict[str, Any]:

@@ -77,6 +77,7 @@ def complete(record: Record, diagram: Diagram) -> Diagram:
         details = record["symbols"]
         rank = {id: i for i, id in enumerate(details)}
         document = {key: record[key] for key in ("grammar", "unparsed", "warnings", "types")}
+        document["questions"] = record.get("questions")
         for key in ("nodes", "edges", "loose", "texts"):
             ordered = sorted(getattr(diagram, key), key=lambda symbol: rank.get(symbol.id, len(rank)))
             document[key] = [vars(symbol) | details.get(symbol.id, {}) for symbol in ordered]

@@ -7,7 +7,7 @@ import re
 from collections.abc import Callable
 from typing import Any, TypeVar
 
-from recognizer.diagram import Diagram, Edge, Node, Problem, Text
+from recognizer.diagram import Diagram, Edge, Node, Problem, Question, Reading, Text
 from recognizer.errors import InputError
 from recognizer.ink import LARGEST_COORDINATE, Box, Ink, Picture, Pin, Point, TypedText
 from recognizer.readers.source import MAX_POINTS, MAX_STROKES, opened
@@ -79,6 +79,7 @@ class _Reader:
             texts=record.each("texts", self.text),
             unparsed=record.get("unparsed", _list_of(_index), ()),
             warnings=record.get("warnings", _list_of(self.problem), ()),
+            questions=record.each("questions", _question),
             types=record.each("types", _symbol_type),
             ink=self.ink,
         )
@@ -119,6 +120,21 @@ class _Reader:
 
 def _reading(record: _Record) -> dict[str, Any]:
     return {"type": record.get("type", _name), "score": record.get("score", _score, 1.0)}
+
+
+def _question(record: _Record) -> Question:
+    readings = record.each("readings", _answer)
+    if len(readings) != 2:
+        raise InputError(f"{record.prefix}readings must be a list of two")
+    kind, box, margin = record.get("kind", _name), record.get("box", _box), record.get("margin", _number, 0.0)
+    return Question(kind=kind, box=box or _NOWHERE, readings=(readings[0], readings[1]), margin=margin)
+
+
+def _answer(record: _Record) -> Reading:
+    if not (pins := record.each("pins", _pin)):
+        raise InputError(f"{record.prefix}pins is missing")
+    paths: tuple[tuple[Point, ...], ...] = record.each("pins", lambda pin: pin.get("path", _list_of(_point), ()))
+    return Reading(says=record.get("says", _string), pins=pins, paths=paths)
 
 
 def _symbol_type(record: _Record) -> SymbolType:
