@@ -15,15 +15,18 @@ if TYPE_CHECKING:
     from recognizer.diagram import Diagram, Edge, Node, Problem, Text
     from recognizer.ink import Ink, Pin
     from recognizer.spotting import Hit, spot
+    from recognizer.teaching import Guess, Library
 
 __all__ = [
     "Diagram",
     "Edge",
     "GrammarError",
+    "Guess",
     "Hit",
     "Ink",
     "InkgraphError",
     "InputError",
+    "Library",
     "Node",
     "OutputError",
     "Pin",
@@ -38,7 +41,7 @@ __all__ = [
 def __getattr__(name: str) -> Any:
     """Load NumPy and the analyzer on first use, so that `inkgraph --help` is quick."""
     if name in __all__:
-        for home in ("ink", "diagram", "api", "spotting"):
+        for home in ("ink", "diagram", "api", "teaching", "spotting"):
             if hasattr(module := importlib.import_module(f"recognizer.{home}"), name):
                 return getattr(module, name)
     raise AttributeError(f"module 'recognizer' has no attribute {name!r}")

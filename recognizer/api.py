@@ -7,7 +7,7 @@ import io
 import os
 from collections.abc import Callable, Iterable
 from dataclasses import replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from recognizer.analysis import Analyzer
 from recognizer.analysis.flattening import read_flat
@@ -17,6 +17,9 @@ from recognizer.grammar import Grammar, bundled_grammars, load_grammar
 from recognizer.ink import Ink, Pin
 from recognizer.readers import read_diagram, read_ink
 from recognizer.scoring.network import Weights, picture_weights
+
+if TYPE_CHECKING:
+    from recognizer.teaching import Library
 
 
 def recognize(
@@ -28,6 +31,7 @@ def recognize(
     page: int | None = None,
     text: bool = True,
     words: Iterable[str] = (),
+    library: Library | str | os.PathLike[str] | None = None,
 ) -> Diagram:
     """Read a drawing as a labelled graph. The same input always gives the same diagram.
 
@@ -40,12 +44,14 @@ def recognize(
         page: Which page of a file to read, counted from 1. Needed only if several have ink.
         text: Whether to read the handwriting. Typed and pinned text is kept either way.
         words: Words that the labels are likely to hold. They settle doubtful readings.
+        library: Taught symbols and corrections: a `Library` or its folder. `Library()` is the user's own. By default
+            none is used, so that a program's results do not depend on who runs it.
 
     Raises:
         InputError: The source, a pin, the words or the weights cannot be used.
         GrammarError: The grammar has a mistake.
     """
-    session = Session(grammar, scores, text=text, words=words)
+    session = Session(grammar, scores, text=text, words=words, library=library)
     if isinstance(source, io.IOBase | bytearray | memoryview):
         raise InputError(f"a source is a path or bytes, not a {type(source).__name__}: pass its contents as bytes")
     if isinstance(source, str | os.PathLike | bytes):
@@ -92,8 +98,13 @@ class Session:
         *,
         text: bool = True,
         words: Iterable[str] = (),
+        library: Library | str | os.PathLike[str] | None = None,
     ) -> None:
         self.grammar = load_grammar(grammar)
+        if library is not None:
+            from recognizer.teaching import taught
+
+            self.grammar = taught(self.grammar, library)
         self._scores = scores
         self._analyzers = {False: Analyzer(self.grammar, weights_for(self.grammar, scores))}
         self._reader = None

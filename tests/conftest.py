@@ -1,3 +1,4 @@
+import uuid
 from pathlib import Path
 
 import pytest
@@ -22,4 +23,13 @@ def own_user_folders(tmp_path_factory):
     """No test, nor any process that it starts, touches the user's index or library."""
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("INKGRAPH_INDEX", str(tmp_path_factory.mktemp("index")))
+        patch.setenv("INKGRAPH_LIBRARY", str(tmp_path_factory.getbasetemp() / "no-library"))
         yield
+
+
+@pytest.fixture(autouse=True)
+def own_library(tmp_path_factory, monkeypatch):
+    """The user's library, for this test alone. It does not exist yet."""
+    folder = tmp_path_factory.getbasetemp() / f"library-{uuid.uuid4().hex}"
+    monkeypatch.setenv("INKGRAPH_LIBRARY", str(folder))
+    return folder

@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from penapp.cli import convert, draw, evaluate, recognize, spot, terminal, train, train_paper
+from penapp.cli import convert, draw, evaluate, recognize, spot, teach, terminal, train, train_paper
 
 # Plain help: formatting it with rich would double the time that it takes.
 app = typer.Typer(
@@ -19,6 +19,8 @@ for command in (
     recognize.recognize,
     draw.draw,
     convert.convert,
+    teach.teach,
+    teach.classify,
     spot.spot,
     evaluate.evaluate,
     train.train,
@@ -26,6 +28,7 @@ for command in (
     train_paper.train_paper,
 ):
     app.command()(command)
+app.add_typer(teach.library_app)
 
 
 @app.callback(invoke_without_command=True)

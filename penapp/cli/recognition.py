@@ -11,7 +11,7 @@ from typing import Any
 
 from penapp.cli import batch, outputs, stages, summary, terminal
 from penapp.cli.inputs import STANDARD_STREAM, Input, collect
-from penapp.cli.options import check_recognizer, read_words
+from penapp.cli.options import read_words
 from recognizer import api, exports
 from recognizer.diagram import Diagram
 from recognizer.errors import InputError, OutputError
@@ -20,6 +20,7 @@ from recognizer.exports.result import render_line
 from recognizer.files import write_atomically
 from recognizer.ink import Ink
 from recognizer.readers import read_ink, read_pages
+from recognizer.teaching import Library
 
 
 @dataclass(frozen=True)
@@ -48,7 +49,8 @@ def run(
     jobs: int | None,
     text: bool,
     words: str | None,
-    debug_dir: str | None = None,
+    library: Library | None,
+    debug_dir: str | None,
 ) -> int:
     """Recognise and deliver every drawing, and return the exit code."""
     chosen = None if output is out_dir is format is None else outputs.choose_format(format, output)
@@ -60,8 +62,14 @@ def run(
         [*arguments, *(input.name for input in inputs), grammar, scores, *filter(None, [words])]
     )
     deliver = _destination(inputs, output, out_dir, chosen, protected)
-    settings = {"grammar": grammar, "scores": scores, "text": text, "words": read_words(words, not text)}
-    check_recognizer(grammar, scores, text)
+    settings: dict[str, Any] = {
+        "grammar": grammar,
+        "scores": scores,
+        "text": text,
+        "words": read_words(words, not text),
+    }
+    settings["library"] = library
+    api.Session(**settings)  # refuses what is unusable before any work, and forked workers find it all loaded
 
     write_stages = None if debug_dir is None else stages.writer(debug_dir, inputs, protected)
     job = _Job(settings, page, chosen, printing, several, debugging=debug_dir is not None)

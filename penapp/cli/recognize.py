@@ -6,6 +6,7 @@ from typing import Annotated
 
 import typer
 
+from penapp.cli import teach
 from penapp.cli.options import FormatName, Grammar, Jobs, NoText, Output, Scores, Words
 from recognizer.errors import InputError
 from recognizer.files import bundled
@@ -30,6 +31,10 @@ def recognize(
     jobs: Jobs = None,
     no_text: NoText = False,
     words: Words = None,
+    library: teach.LibraryFolder = None,
+    no_library: Annotated[
+        bool, typer.Option("--no-library", help="Ignore your taught symbols and corrections.")
+    ] = False,
     debug_dir: Annotated[
         str | None, typer.Option("--debug-dir", metavar="DIR", help="Write a picture of each stage of the work.")
     ] = None,
@@ -44,6 +49,8 @@ def recognize(
         raise InputError("name a drawing to recognise, or try --sample")
     if output is not None and out_dir is not None:
         raise InputError("use either -o or --out-dir, not both")
+    if library is not None and no_library:
+        raise InputError("use either --library or --no-library, not both")
 
     from penapp.cli import recognition
 
@@ -58,5 +65,6 @@ def recognize(
         jobs=jobs,
         text=not no_text,
         words=words,
+        library=None if no_library else teach.opened_library(library),
         debug_dir=debug_dir,
     )

@@ -10,6 +10,7 @@ import numpy as np
 
 from recognizer.ink import Array, Point
 from recognizer.memo import Memo
+from recognizer.primitives.corners import cut_at_corners
 from recognizer.primitives.cutting import cut_at_rings
 from recognizer.primitives.index import local_scales, neighbour_pairs
 from recognizer.primitives.pieces import Pieces
@@ -42,10 +43,13 @@ class Page(Pieces):
 
     Points are complex and in page units, in which the median stroke is about 1 across. Every threshold is relative to
     a piece's own `size` or to its `unit`, so nothing depends on the input's scale or on ink far away. The strokes in
-    `whole` are never cut. `memo` keeps work that the next page may share.
+    `whole` are never cut; the other large ones are cut where they leave a ring, or with `corners` at each corner.
+    `memo` keeps work that the next page may share.
     """
 
-    def __init__(self, strokes: Sequence[Array], whole: Collection[int] = (), memo: Memo | None = None) -> None:
+    def __init__(
+        self, strokes: Sequence[Array], whole: Collection[int] = (), memo: Memo | None = None, *, corners: bool = False
+    ) -> None:
         self.memo = memo or Memo()
         lines, self._origin, self._scale = normalised(strokes)
         uncut = Polylines(lines)
@@ -54,7 +58,11 @@ class Page(Pieces):
         may_cut = np.abs(uncut.high - uncut.low) > np.minimum(_RING_OF_UNIT * unit, _CUT_OF_LARGEST * largest)
         parts = [[line] for line in lines]
         for i in set(np.flatnonzero(may_cut).tolist()).difference(whole):
-            parts[i] = self.memo.get((lines[i].tobytes(), smallest[i]), partial(cut_at_rings, lines[i], smallest[i]))
+            if corners:
+                parts[i] = cut_at_corners(lines[i], unit[i])
+            else:
+                cut = partial(cut_at_rings, lines[i], smallest[i])
+                parts[i] = self.memo.get((lines[i].tobytes(), smallest[i]), cut)
         pieces = [piece for part in parts for piece in part]
         self.stroke: list[int] = [i for i, part in enumerate(parts) for _ in part]
         laid = Polylines(pieces) if len(pieces) > len(lines) else uncut
