@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -48,8 +48,8 @@ def read_words(path: str | None, no_text: bool = False) -> tuple[str, ...]:
     return tuple(word for word in text.split() if "\ufffd" not in word)
 
 
-def check_recognizer(grammar: str, scores: str, text: bool = False) -> None:
+def check_recognizer(grammar: str, scores: str, text: bool = False, **more: Any) -> None:
     """Raise at once if the grammar or the weights are unusable. Forked workers then find both already loaded."""
     from recognizer.api import recognize
 
-    recognize([[(0, 0), (1, 1)]], grammar=grammar, scores=scores, text=text)
+    recognize([[(0, 0), (1, 1)]], grammar=grammar, scores=scores, text=text, **more)

@@ -11,7 +11,7 @@ from typing import Any
 
 from penapp.cli import batch, outputs, stages, summary, terminal
 from penapp.cli.inputs import STANDARD_STREAM, Input, collect
-from penapp.cli.options import read_words
+from penapp.cli.options import check_recognizer, read_words
 from recognizer import api, exports
 from recognizer.diagram import Diagram
 from recognizer.errors import InputError, OutputError
@@ -69,7 +69,7 @@ def run(
         "words": read_words(words, not text),
     }
     settings["library"] = library
-    api.Session(**settings)  # refuses what is unusable before any work, and forked workers find it all loaded
+    check_recognizer(**settings)
 
     write_stages = None if debug_dir is None else stages.writer(debug_dir, inputs, protected)
     job = _Job(settings, page, chosen, printing, several, debugging=debug_dir is not None)
