@@ -22,6 +22,7 @@ _TOUCHING = 3.0  # the odds that an end belongs to what it touches
 _FADE = 4.0  # they fall by this much for each reach of distance
 _FARTHEST = -8.0  # and no lower than this
 _UNMET_PIN = -80.0  # the odds of leaving a pinned end free
+_UNSEEN = -1.0  # the least learned odds of an end on a taught symbol
 _ELSEWHERE = 2.0  # the cost of taking some other end of a stroke for the connector's end: its course may be misjudged
 _NODE_REACH = 0.55  # as a share of the node's mean side
 _LINE_REACH = 0.8  # to another connector, in local units
@@ -108,8 +109,10 @@ class _Surroundings:
 
     def relations(self, other: Proposal) -> list[float]:
         """The learned odds of its being the source and the target, or for a connector, of sharing them."""
-        kind = other.role != NODE
-        return [self.evidence.odds(names[kind], self.connector.pieces, other.pieces) for names in _RELATIONS]
+        own, names = self.connector.pieces, [pair[other.role != NODE] for pair in _RELATIONS]
+        if other.credit:  # the evidence has never seen a taught symbol: its best piece speaks for it
+            return [max(_UNSEEN, *(self.evidence.odds(name, own, [i]) for i in other.pieces)) for name in names]
+        return [self.evidence.odds(name, own, other.pieces) for name in names]
 
     def ends(self, side: int, end: int, onward: dict[Proposal, list[_End]]) -> list[_End]:
         """What the source (side 0) or target (1) might be if it is at that end of the course, best first."""
