@@ -12,7 +12,7 @@ from recognizer.errors import GrammarError, InkgraphError, InputError, OutputErr
 
 if TYPE_CHECKING:
     from recognizer.api import load, recognize
-    from recognizer.diagram import Diagram, Edge, Node, Problem, Text
+    from recognizer.diagram import Diagram, Edge, Node, Problem, Question, Reading, Text
     from recognizer.ink import Ink, Pin
     from recognizer.spotting import Hit, spot
     from recognizer.teaching import Guess, Library
@@ -31,6 +31,8 @@ __all__ = [
     "OutputError",
     "Pin",
     "Problem",
+    "Question",
+    "Reading",
     "Text",
     "load",
     "recognize",

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 
 from recognizer.analysis import Analyzer
 from recognizer.analysis.flattening import read_flat
+from recognizer.analysis.interview import Ask, interview
 from recognizer.diagram import Diagram
 from recognizer.errors import InputError
 from recognizer.grammar import Grammar, bundled_grammars, load_grammar
@@ -32,6 +33,8 @@ def recognize(
     text: bool = True,
     words: Iterable[str] = (),
     library: Library | str | os.PathLike[str] | None = None,
+    search: str = "depth",
+    ask: Ask | None = None,
 ) -> Diagram:
     """Read a drawing as a labelled graph. The same input always gives the same diagram.
 
@@ -46,12 +49,14 @@ def recognize(
         words: Words that the labels are likely to hold. They settle doubtful readings.
         library: Taught symbols and corrections: a `Library` or its folder. `Library()` is the user's own. By default
             none is used, so that a program's results do not depend on who runs it.
+        search: "depth" for the backtracking search, or "breadth" for the competitive breadth-first one.
+        ask: Is given each open question with the diagram so far, and returns one of its readings or None.
 
     Raises:
         InputError: The source, a pin, the words or the weights cannot be used.
         GrammarError: The grammar has a mistake.
     """
-    session = Session(grammar, scores, text=text, words=words, library=library)
+    session = Session(grammar, scores, text=text, words=words, library=library, search=search)
     if isinstance(source, io.IOBase | bytearray | memoryview):
         raise InputError(f"a source is a path or bytes, not a {type(source).__name__}: pass its contents as bytes")
     if isinstance(source, str | os.PathLike | bytes):
@@ -66,7 +71,7 @@ def recognize(
         named = {i for pin in pins for i in pin.strokes}
         kept = (pin for pin in ink.pins if named.isdisjoint(pin.strokes))
         ink = Ink(ink.strokes, [*kept, *pins], typed=ink.typed, picture=ink.picture)
-    return session.read(ink)
+    return session.read(ink) if ask is None else interview(session.read, ink, ask)
 
 
 def load(source: str | os.PathLike[str] | bytes) -> Diagram:
@@ -99,14 +104,15 @@ class Session:
         text: bool = True,
         words: Iterable[str] = (),
         library: Library | str | os.PathLike[str] | None = None,
+        search: str = "depth",
     ) -> None:
         self.grammar = load_grammar(grammar)
         if library is not None:
             from recognizer.teaching import taught
 
             self.grammar = taught(self.grammar, library)
-        self._scores = scores
-        self._analyzers = {False: Analyzer(self.grammar, weights_for(self.grammar, scores))}
+        self._scores, self._search = scores, search
+        self._analyzers = {False: Analyzer(self.grammar, weights_for(self.grammar, scores), search)}
         self._reader = None
         if text:
             from recognizer.text.reader import Reader
@@ -127,7 +133,9 @@ class Session:
     def _analyzer(self, ink: Ink) -> Analyzer:
         traced = ink.picture is not None
         if traced not in self._analyzers:
-            self._analyzers[traced] = Analyzer(self.grammar, weights_for(self.grammar, self._scores, traced))
+            self._analyzers[traced] = Analyzer(
+                self.grammar, weights_for(self.grammar, self._scores, traced), self._search
+            )
         return self._analyzers[traced]
 
 

@@ -7,9 +7,11 @@ import itertools
 import sys
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 from penapp.cli import batch, outputs, stages, summary, terminal
+from penapp.cli.asking import Dialogue
 from penapp.cli.inputs import STANDARD_STREAM, Input, collect
 from penapp.cli.options import check_recognizer, read_words
 from recognizer import api, exports
@@ -50,9 +52,13 @@ def run(
     text: bool,
     words: str | None,
     library: Library | None,
+    ask: bool,
+    search: str,
     debug_dir: str | None,
 ) -> int:
     """Recognise and deliver every drawing, and return the exit code."""
+    if ask and STANDARD_STREAM in arguments:
+        raise InputError("--ask reads its answers from standard input, so the drawing must be a file")
     chosen = None if output is out_dir is format is None else outputs.choose_format(format, output)
     output = None if output == STANDARD_STREAM else output
     printing = output is out_dir is None
@@ -67,16 +73,17 @@ def run(
         "scores": scores,
         "text": text,
         "words": read_words(words, not text),
+        "library": library,
+        "search": search,
     }
-    settings["library"] = library
     check_recognizer(**settings)
 
     write_stages = None if debug_dir is None else stages.writer(debug_dir, inputs, protected)
-    job = _Job(settings, page, chosen, printing, several, debugging=debug_dir is not None)
+    job = _Job(settings, page, chosen, printing, several, debug_dir is not None, Dialogue() if ask else None)
     done = failed = warned = 0
     with (
-        terminal.progress(several and not (printing and sys.stdout.isatty())) as advance,
-        contextlib.closing(batch.run(job, inputs, jobs)) as outcomes,
+        terminal.progress(several and not ask and not (printing and sys.stdout.isatty())) as advance,
+        contextlib.closing(batch.run(job, inputs, 1 if ask else jobs)) as outcomes,
     ):
         advance("Recognising", 0, len(inputs))
         for input, outcome in outcomes:
@@ -115,6 +122,7 @@ class _Job:
     printing: bool
     several: bool
     debugging: bool
+    dialogue: Dialogue | None
 
     def __call__(self, input: Input) -> list[Page]:
         seen = stages.Stages() if self.debugging else None
@@ -124,13 +132,14 @@ class _Job:
             raise InputError(f"{name}: {len(inks)} pages have ink; choose one with --page, or use -o or --out-dir")
         pages = []
         for number, ink in inks.items():
-            diagram = api.recognize(ink, **self.settings)
+            title, place = (f"{name}, page {number}", number) if len(inks) > 1 else (name, None)
+            read = partial(self.dialogue.recognize, title) if self.dialogue else api.recognize
+            diagram = read(ink, **self.settings)
             data = b""
             if format:
                 data = (
                     render_line(diagram, file=name, page=number) if as_lines else exports.render(diagram, format.name)
                 )
-            title, place = (f"{name}, page {number}", number) if len(inks) > 1 else (name, None)
             pages.append(Page(title, place, replace(diagram, ink=None), data, seen.of(number, diagram) if seen else ()))
         return pages
 

@@ -35,6 +35,10 @@ def recognize(
     no_library: Annotated[
         bool, typer.Option("--no-library", help="Ignore your taught symbols and corrections.")
     ] = False,
+    ask: Annotated[bool, typer.Option("--ask", help="Ask where two readings score nearly alike.")] = False,
+    search: Annotated[
+        str, typer.Option("--search", metavar="KIND", help="depth (backtracking) or breadth (competitive).")
+    ] = "depth",
     debug_dir: Annotated[
         str | None, typer.Option("--debug-dir", metavar="DIR", help="Write a picture of each stage of the work.")
     ] = None,
@@ -66,5 +70,7 @@ def recognize(
         text=not no_text,
         words=words,
         library=None if no_library else teach.opened_library(library),
+        ask=ask,
+        search=search,
         debug_dir=debug_dir,
     )
