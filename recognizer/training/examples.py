@@ -32,10 +32,18 @@ class Example(NamedTuple):
     types: Array
 
 
-def example_of(diagram: Diagram, traces: Sequence[Trace], types: Sequence[str]) -> Example:
-    """One example from strokes that draw the diagram or a part of it."""
+def example_of(diagram: Diagram, traces: Sequence[Trace], types: Sequence[str], nets: bool = False) -> Example:
+    """One example from strokes that draw the diagram or a part of it.
+
+    With `nets` the connectors are wires: each piece of one stands alone, and has no source or target.
+    """
     page = Page([np.stack([t.points.real, t.points.imag], axis=1) for t in traces])
     owner = np.array([_owner_of(page, piece, traces[stroke]) for piece, stroke in enumerate(page.stroke)])
+    return example_on(page, owner, diagram, types, nets)
+
+
+def example_on(page: Page, owner: Array, diagram: Diagram, types: Sequence[str], nets: bool = False) -> Example:
+    """The same, given the index in `diagram.symbols` (or STRAY) of each piece."""
     symbols = diagram.symbols
     number = {symbol.id: k for k, symbol in enumerate(symbols)}
 
@@ -55,6 +63,9 @@ def example_of(diagram: Diagram, traces: Sequence[Trace], types: Sequence[str]) 
         "shares_target": (to_connector, (target[i] == target[j]) & (target[i] != _NOBODY)),
         "owner": ((role[i] == TEXT) & np.isin(role[j], (NODE, CONNECTOR)), linked("owner")[i] == owner[j]),
     }
+    if nets:
+        answers["same"] = i != j, answers["same"][1] & (role[i] != CONNECTOR)
+        answers |= {name: (i < 0, i < 0) for name in RELATIONS if name not in ("same", "owner")}
     relations = np.stack([np.where(*answers[name], UNASKED) for name in RELATIONS], axis=1).astype(np.int8)
 
     nodes = np.unique(owner[role == NODE])

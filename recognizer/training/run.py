@@ -11,6 +11,7 @@ from collections.abc import Callable, Generator, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from contextlib import closing
 from pathlib import Path
+from typing import Protocol
 
 import cv2
 import numpy as np
@@ -35,11 +36,22 @@ _CHECKPOINT_STEPS = 2_000
 _CHUNK = 16
 _AHEAD = 6  # chunks in preparation
 
+Progress = Callable[[str, int, int], None]
 
-class _Source:
-    """Example number n is a function of the seed and n alone."""
 
-    current: _Source
+class Source(Protocol):
+    """Example number n is a function of the source's seed and n alone. `types` are the node types, OTHER last.
+
+    It is pickled for the process that prepares the examples.
+    """
+
+    types: tuple[str, ...]
+
+    def example(self, number: int) -> Example: ...
+
+
+class _Flowcharts:
+    """Drawings with a graph, and generated flowcharts beside them."""
 
     def __init__(self, drawings: Sequence[Diagram], generated: bool, seed: int, pictures: bool) -> None:
         self.drawings, self.generated, self.seed, self.pictures = drawings, generated, seed, pictures
@@ -65,18 +77,21 @@ class _Source:
         return example_of(diagram, traces, self.types)
 
 
-def _adopt(source: _Source) -> None:
+_adopted: list[Source] = []  # in the preparing process
+
+
+def _adopt(source: Source) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     cv2.setNumThreads(1)
-    _Source.current = source
+    _adopted.append(source)
 
 
 def _chunk(first: int) -> list[Example]:
-    return [_Source.current.example(n) for n in range(first, first + _CHUNK)]
+    return [_adopted[0].example(n) for n in range(first, first + _CHUNK)]
 
 
-def _batches(source: _Source) -> Generator[Example, None, None]:
-    rng = np.random.default_rng(source.seed)
+def _batches(source: Source, seed: int, replayed: int) -> Generator[Example, None, None]:
+    rng = np.random.default_rng(seed)
     memory: deque[Example] = deque(maxlen=_MEMORY)
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn"), _adopt, (source,)) as pool:
         orders = (pool.submit(_chunk, first) for first in itertools.count(0, _CHUNK))
@@ -85,7 +100,7 @@ def _batches(source: _Source) -> Generator[Example, None, None]:
             waiting.append(next(orders))
             for example in waiting.popleft().result():
                 memory.append(example)
-                yield batch_of([example, *(memory[k] for k in rng.integers(len(memory), size=_REPLAYED))])
+                yield batch_of([example, *(memory[k] for k in rng.integers(len(memory), size=replayed))])
 
 
 def train(
@@ -96,7 +111,7 @@ def train(
     seed: int = 0,
     effort: float = 1.0,
     pictures: bool = False,
-    progress: Callable[[str, int, int], None] = lambda stage, done, total: None,
+    progress: Progress = lambda stage, done, total: None,
 ) -> None:
     """Learn from the drawings whose truth is sound and write the weights to `out`.
 
@@ -107,14 +122,27 @@ def train(
     usable = [d.diagram for d in drawings if d.sound and d.diagram.ink and d.diagram.ink.strokes]
     if not usable:
         raise InputError("no drawing has ink and a graph that agrees with it, so there is nothing to learn from")
+    notation = load_grammar(grammar)
+    source = _Flowcharts(usable, notation.types.keys() >= _GENERATED_TYPES, seed, pictures)
+    start = Weights.load(notation.weights) if pictures and notation.weights else None
+    learn(source, out, steps=max(1, round(STEPS * effort)), seed=seed, start=start, progress=progress)
+
+
+def learn(
+    source: Source,
+    out: Path,
+    *,
+    steps: int,
+    seed: int = 0,
+    start: Weights | None = None,
+    replayed: int = _REPLAYED,
+    progress: Progress = lambda stage, done, total: None,
+) -> None:
+    """Train on one new example a step and write the weights to `out`. Layers of `start` that fit are gone on from."""
     from recognizer.training.fitting import fit
 
-    notation = load_grammar(grammar)
-    source = _Source(usable, notation.types.keys() >= _GENERATED_TYPES, seed, pictures)
-    start = Weights.load(notation.weights).layers if pictures and notation.weights else None
     first = source.example(0)
     inputs = (table.shape[1] for table in (first.graph.pieces, first.graph.pairs, first.shapes))
-    steps = max(1, round(STEPS * effort))
     checkpoint = out.with_name(f"{out.stem}.checkpoint.npz")
 
     def report(step: int, layers: Callable[[], dict[str, Array]]) -> None:
@@ -122,8 +150,9 @@ def train(
         if step % _CHECKPOINT_STEPS == 0:
             Weights(layers(), source.types).save(checkpoint)
 
-    with closing(_batches(source)) as batches:
-        layers = fit(layer_shapes(tuple(inputs), len(source.types)), batches, steps, seed, report, start)
+    with closing(_batches(source, seed, replayed)) as batches:
+        shapes = layer_shapes(tuple(inputs), len(source.types))
+        layers = fit(shapes, batches, steps, seed, report, start.layers if start else None)
     Weights(layers, source.types).save(out)
     if steps >= _CHECKPOINT_STEPS:
         checkpoint.unlink(missing_ok=True)

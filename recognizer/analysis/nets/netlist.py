@@ -1,0 +1,133 @@
+"""Gathers wires, terminals and names into nets."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from itertools import pairwise
+
+import numpy as np
+from scipy.cluster.hierarchy import DisjointSet
+
+from recognizer.analysis.nets.contacts import Contact, Contacts
+from recognizer.analysis.nets.listing import Draft, listed
+from recognizer.analysis.nets.parts import Part, Touch
+from recognizer.diagram import Diagram, Edge, Node, Text
+from recognizer.ink import Array, Pin
+from recognizer.primitives.polylines import as_complex
+from recognizer.wiring import forms_nets
+
+_NAME_REACH = 0.9  # from a wire's free end to its name, in units and heights of the name together
+_ONE_WIRE = 0.15  # box widths within which two ends of one net are the same wire, drawn twice
+
+
+def wired(diagram: Diagram, drawn: Mapping[str, Sequence[Array]] | None = None) -> Diagram:
+    """The diagram with its wires joined into nets, its nodes oriented, and a warning for each open terminal.
+
+    `drawn` has the (n, 2) lines of each node and wire by id, where those are not just its strokes.
+    """
+    if (ink := diagram.ink) is None:
+        return diagram
+
+    def lines(symbol: Node | Edge) -> list[Array]:
+        return [as_complex(line) for line in (drawn[symbol.id] if drawn else (ink.strokes[i] for i in symbol.strokes))]
+
+    wires = [edge for edge in diagram.edges + diagram.loose if forms_nets(diagram.type_of(edge))]
+    pinned = {i: pin for pin in ink.pins for i in pin.strokes}
+    pins = {wire.id: pinned[wire.strokes[0]] for wire in wires if wire.strokes and wire.strokes[0] in pinned}
+    written = {text.owner for text in diagram.texts}.difference(pins)  # a label goes wherever its block goes
+    wires = [replace(wire, text=None) if wire.id in written else wire for wire in wires]
+    parts = [Part(node, diagram.type_of(node), lines(node)) for node in diagram.nodes]
+    pieces = [(wire, line) for wire in wires for line in lines(wire)]
+    found = Contacts(parts, [line for _, line in pieces], ink.picture is not None)
+    conductors: dict[str, list[int]] = defaultdict(list)
+    for c, k in enumerate(found.origin):
+        if k is not None:
+            conductors[pieces[k][0].id].append(c)
+    for id, pin in pins.items():
+        _obey(pin, conductors[id], parts, found)
+
+    net_of = _joined(found)
+    nets = list(dict.fromkeys(net_of))
+    home = {}
+    for wire in wires:
+        if own := conductors[wire.id]:
+            home[wire.id] = net_of[max(own, key=lambda c: np.abs(np.diff(found.lines[c])).sum())]
+        else:  # it lies wholly within a node
+            nets.append(home.setdefault(wire.id, Draft()))
+        home[wire.id].wires.append(wire)
+    labelled = {net for net in nets if any(diagram.type_of(wire).label != "none" for wire in net.wires)}
+    ends = [(net_of[c], at) for c, at in found.free if net_of[c] in labelled]
+    for text in (text for text in diagram.texts if text.owner is None or text.owner in home):
+        near = None if text.owner in pins else _named_by(text, ends, found.unit)
+        if net := near or home.get(text.owner or ""):
+            net.texts.append(text)
+    _direct(parts, nets)
+    _number(nets)
+    return listed(diagram, parts, nets, pins)
+
+
+def _obey(pin: Pin, own: Sequence[int], parts: Sequence[Part], found: Contacts) -> None:
+    """A pinned wire is all one, and reaches the nodes that are pinned as its ends."""
+    found.joints += pairwise(own)
+    for part in (part for part in parts if own and {pin.source, pin.target}.intersection(part.node.strokes)):
+        if not any(contact.part is part and contact.conductor in own for contact in found.contacts):
+            points = np.concatenate([found.lines[c] for c in own])
+            found.contacts.append(Contact(part, Touch(points[np.abs(points - part.centre).argmin()]), own[0]))
+
+
+def _joined(found: Contacts) -> list[Draft]:
+    """The net of each conductor. Those at one terminal are joined, unless it takes several."""
+    sets = DisjointSet(range(len(found.origin)))
+    for one, other in found.joints:
+        sets.merge(one, other)
+    first: dict[tuple[Part, str], int] = {}
+    for part, touch, conductor in found.contacts:
+        if not (place := part.nearest(touch)[1]).several:
+            sets.merge(conductor, first.setdefault((part, place.name), conductor))
+    nets: dict[int, Draft] = defaultdict(Draft)
+    for contact in found.contacts:
+        nets[sets[contact.conductor]].contacts.append(contact)
+    return [nets[sets[c]] for c in range(len(found.origin))]
+
+
+def _named_by(text: Text, ends: Sequence[tuple[Draft, complex]], unit: float) -> Draft | None:
+    """The net whose free end is nearest to some writing, if it is near."""
+    x0, y0, x1, y1 = text.box
+
+    def gap(end: tuple[Draft, complex]) -> float:
+        x, y = end[1].real, end[1].imag
+        outside = abs(complex(max(x0 - x, 0, x - x1), max(y0 - y, 0, y - y1)))
+        return outside + abs(end[1] - complex(x0 + x1, y0 + y1) / 2) / 4
+
+    nearest = min(ends, key=gap, default=None)
+    return nearest[0] if nearest and gap(nearest) < _NAME_REACH * (unit + y1 - y0) else None
+
+
+def _direct(parts: Sequence[Part], nets: Sequence[Draft]) -> None:
+    """A part that looks the same both ways round is turned so that its nets have one driver each."""
+    for part in (part for part in parts if part.wiring.drives):
+        if (about := part.about()) is not None:
+            own = [net for net in nets if any(contact.part is part for contact in net.contacts)]
+            way, before = part.way, sum(net.conflicts() for net in own)
+            part.way = about
+            if sum(net.conflicts() for net in own) >= before:
+                part.way = way
+
+
+def _number(nets: Sequence[Draft]) -> None:
+    """Names each net's terminals. Those that take several wires count them along their side."""
+    rows: dict[tuple[Part, str], list[tuple[float, int]]] = defaultdict(list)
+    for k, net in enumerate(nets):
+        for part, touch, _ in net.contacts:
+            place, at = part.nearest(touch)[1], part.unturned(touch).at
+            if place.several:
+                rows[part, place.name].append((at.imag if place.outward.real else at.real, k))
+            elif (part, place.name) not in net.terminals:
+                net.terminals.append((part, place.name))
+    for (part, name), row in rows.items():
+        row.sort()
+        kept = [row[0], *(b for a, b in pairwise(row) if a[1] != b[1] or b[0] - a[0] > _ONE_WIRE)]
+        for number, (_, k) in enumerate(kept, 1):
+            nets[k].terminals.append((part, f"{name}{number}"))
