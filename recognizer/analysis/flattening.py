@@ -42,7 +42,9 @@ def read_flat(ink: Ink, read: Callable[[Ink, Callable[[Any], Any]], Diagram]) ->
             value = getattr(record, name)
             if name == "box":
                 own = getattr(record, "strokes", ())
-                changes[name] = boxes.setdefault(value, ink.box(own) if own else _box(value, back))
+                changes[name] = boxes.setdefault(
+                    value, ink.box(own) if own and value == flat.box(own) else _box(value, back)
+                )
             elif name in ("path", "paths"):
                 changes[name] = _path(value, back) if name == "path" else tuple(_path(path, back) for path in value)
             elif (new := restored(value)) is not value and new != value:
