@@ -11,6 +11,8 @@ from simplification.cutil import simplify_coords_idx
 from recognizer.ink import Array
 
 TINY = 1e-9  # page units; keeps divisions by the size of a dot finite
+COMPASS = np.exp(-2j * np.pi * np.arange(16) / 16)
+"""The real parts of points times these are their reaches in 16 directions, which describe their convex hull."""
 
 
 def as_complex(points: Array) -> Array:

@@ -13,13 +13,12 @@ import numpy as np
 from recognizer.ink import Array
 from recognizer.primitives import Page
 from recognizer.primitives.pieces import OUTLINE_POINTS
-from recognizer.primitives.polylines import TINY, projections, windings
+from recognizer.primitives.polylines import COMPASS, TINY, projections, windings
 
 _PROBES = np.array([0, 2, 4, 6, 9, 11, 13, OUTLINE_POINTS - 1])  # the outline points measured against a neighbour
 _END_WINDOW = 2.5  # local units of ink at each end, where a head would be
 _DOT = 0.03  # local units; smaller pieces have no shape to speak of
 _GRID = (np.linspace(-0.5, 0.5, 7) + 1j * np.linspace(-0.5, 0.5, 7)[:, None]).ravel()
-_COMPASS = np.exp(-2j * np.pi * np.arange(16) / 16)
 _CHUNK = 256  # pairs measured at once; keeps the work in the processor's cache
 
 
@@ -154,7 +153,7 @@ def group_features(page: Page, groups: Sequence[Sequence[int]]) -> Array:
     span = high - low + _DOT * unit * (1 + 1j)
     points -= ((low + high) / 2)[:, None]
     square = points.real / span.real[:, None] + 1j * points.imag / span.imag[:, None]
-    hull = (square[:, :, None] * _COMPASS).real.max(axis=1)
+    hull = (square[:, :, None] * COMPASS).real.max(axis=1)
     steps = _direction(np.diff(points))
     return _table(
         [
