@@ -14,9 +14,11 @@ import numpy as np
 from recognizer.ink import Array
 
 _BLOT = 1.75  # a filled spot is this many times as wide as the pen; two lines that cross are 1.41 times as wide
+_PLAIN_BLOT = 2.25  # and somewhere this many; less is a line that swells
+_PINHOLE = 1.1  # square pen widths; a smaller hole is a flaw in shading, and no letter's eye
 _AREA = 4.0  # from this many pen widths across, a filled area is hollowed out and its border thinned
 _COMPACT = 7.0  # a blot is at most this many of its own half-widths long; a longer one is a bold line
-_LEAST_PEN = 2.0  # pixels
+_LEAST_PEN, _WIDEST_PEN = 2.0, 5.0  # pixels; the second bounds an estimate that filled areas inflate
 
 
 class Thinned(NamedTuple):
@@ -54,6 +56,7 @@ def compass(width: int) -> Array:
 def thinned(mask: Array) -> Thinned:
     """The skeleton of a 2-D mask in which True is ink."""
     image = np.pad(mask, 1).astype(np.uint8)
+    _close_pinholes(image)
     depth = cv2.distanceTransform(image, cv2.DIST_L2, cv2.DIST_MASK_5)
     ink, steps, flat = np.flatnonzero(image.view(bool)), compass(image.shape[1]), depth.ravel()
     across = [(flat[ink] > flat[ink + step]) & (flat[ink] >= flat[ink - step]) for step in steps[[0, 2]]]
@@ -62,6 +65,16 @@ def thinned(mask: Array) -> Thinned:
     solids, blots = _hollow(image, depth, pen)
     pixels = _thin(image.ravel(), ink, steps)
     return Thinned(pixels, image.shape[1], 2 * flat[pixels] - 0.5, pen, solids, blots)
+
+
+def _close_pinholes(image: Array) -> None:
+    borders, nesting = cv2.findContours(image, cv2.RETR_CCOMP, cv2.CHAIN_APPROX_SIMPLE)
+    lengths = np.array([cv2.arcLength(border, True) for border in borders])
+    pen = min(2 * cv2.countNonZero(image) / (lengths.sum() + 1), _WIDEST_PEN)
+    for k in np.flatnonzero(lengths < 12 * pen).tolist():
+        # A hole's border runs through the ink around it, half a pixel out.
+        if nesting[0, k, 3] >= 0 and cv2.contourArea(borders[k]) - lengths[k] / 2 < _PINHOLE * pen**2:
+            cv2.fillPoly(image, [borders[k]], 1)
 
 
 def _hollow(image: Array, depth: Array, pen: float) -> tuple[list[Array], list[Array]]:
@@ -80,7 +93,7 @@ def _hollow(image: Array, depth: Array, pen: float) -> tuple[list[Array], list[A
         core = (core == 2).view(np.uint8)
         deepest = float(depth[window][core > 0].max())
         large = 2 * deepest > _AREA * pen
-        if not large and max(w, h) > _COMPACT * deepest:
+        if not large and (max(w, h) > _COMPACT * deepest or 2 * deepest < _PLAIN_BLOT * pen + 1):
             continue
         body = cv2.dilate(core, disc) & (depth[window] > 0.6 * pen + 0.5)
         borders = cv2.findContours(body, cv2.RETR_LIST, cv2.CHAIN_APPROX_NONE)[0]

@@ -36,8 +36,10 @@ def as_traced(traces: Sequence[Trace], connectors: Collection[int], rng: np.rand
     if rng.random() < 0.3:
         _fill_heads(image, lines, [trace.owner for trace in traces], connectors, rng)
     unevenness = rng.choice([0.0, 0.0, 0.12, 0.25])
-    for line in lines:
-        _draw(image, line, 255 * min(1.0, np.exp(rng.normal(-unevenness, unevenness))))
+    bold = {owner for owner in sorted({trace.owner for trace in traces}) if rng.random() < unevenness}
+    for line, trace, size in zip(lines, traces, sizes, strict=True):
+        level = 255 * min(1.0, np.exp(rng.normal(-unevenness, unevenness)))
+        _draw(image, line, level, 4 if trace.owner in bold and size > 2 * typical else 2)
     if rng.random() < 0.3:
         _break_up(image, np.concatenate(lines), pen, rng)
     if rng.random() < 0.35:
@@ -61,8 +63,8 @@ def _fixed(line: Array) -> Array:
     return np.rint(as_pairs(line) * (1 << _BITS)).astype(np.int32)
 
 
-def _draw(image: Array, line: Array, level: float = 255) -> None:
-    cv2.polylines(image, [_fixed(np.append(line, line[-1]))], False, level, 2, cv2.LINE_AA, _BITS)
+def _draw(image: Array, line: Array, level: float = 255, width: int = 2) -> None:
+    cv2.polylines(image, [_fixed(np.append(line, line[-1]))], False, level, width, cv2.LINE_AA, _BITS)
 
 
 def _inked(image: Array, pen: float, rng: np.random.Generator) -> Array:
@@ -106,6 +108,13 @@ def _litter(image: Array, points: Array, pen: float, rng: np.random.Generator) -
     for _ in range(rng.integers(0, 3) * rng.integers(0, 7)):
         start = rng.choice(points) if rng.random() < 0.5 else anywhere()
         _draw(image, start + np.array([0, rng.choice(ways) * pen * np.exp(rng.uniform(0.7, 3.2))]))
+    if rng.random() < 0.3:
+        pitch, share = pen * rng.uniform(9, 30), rng.uniform(0.05, 0.5)
+        for way in ways[::2]:
+            for offset in np.arange(rng.uniform(-pitch, 0) - max(image.shape) / 2, max(image.shape) / 2, pitch):
+                if rng.random() < share / len(ways[::2]):
+                    stretch = (rng.uniform(-0.6, 0.6, 2) * max(image.shape)) + 1j * offset
+                    _draw(image, complex(width, height) / 2 + way * stretch, rng.uniform(130, 255))
     if rng.random() < 0.3:
         along, off = np.sort(rng.uniform(-0.3, 1.3, 2)), rng.uniform(0, 0.7 * _MARGIN, 2)
         far = rng.random() < 0.5
