@@ -124,9 +124,11 @@ class Session:
 
         def read(flat: Ink, restored: Callable[[Any], Any]) -> Diagram:
             diagram = self._analyzer(flat).analyze(flat)
-            if unlabelled and self._reader:
+            if not self._reader:
+                return diagram
+            if unlabelled:
                 unlabelled(restored(diagram))
-            return self._reader.read(diagram) if self._reader else diagram
+            return _with_values_checked(self._reader.read(diagram))
 
         return read_flat(ink, read)
 
@@ -137,6 +139,15 @@ class Session:
                 self.grammar, weights_for(self.grammar, self._scores, traced), self._search
             )
         return self._analyzers[traced]
+
+
+def _with_values_checked(diagram: Diagram) -> Diagram:
+    """Where the grammar gives its symbols SPICE cards, what a netlist would lack is a warning."""
+    if not any("spice" in kind.exports for kind in diagram.types):
+        return diagram
+    from recognizer.exports.spice import checked
+
+    return checked(diagram)
 
 
 def weights_for(grammar: Grammar, scores: str | os.PathLike[str], traced: bool = False) -> Weights | None:
