@@ -17,7 +17,11 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, kw_only=True)
 class Node:
-    """A shape. `score` runs from 0 to 1; `alternatives` are its other (type, score) readings, best first."""
+    """A shape. `score` runs from 0 to 1; `alternatives` are its other (type, score) readings, best first.
+
+    A node with terminals lies as its outline does when that is flipped top to bottom if `mirrored`, and then turned
+    clockwise by `turn` degrees: 0, 90, 180 or 270.
+    """
 
     id: str
     type: str
@@ -26,6 +30,12 @@ class Node:
     score: float = 1.0
     text: str | None = None
     alternatives: tuple[tuple[str, float], ...] = ()
+    turn: int = 0
+    mirrored: bool = False
+
+    def __post_init__(self) -> None:
+        if self.turn not in (0, 90, 180, 270):
+            raise InputError(f"the turn of {self.id} is 0, 90, 180 or 270, not {self.turn!r}")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -41,6 +51,23 @@ class Edge:
     score: float = 1.0
     text: str | None = None
     path: tuple[Point, ...] = ()
+
+
+@dataclass(frozen=True, kw_only=True)
+class Terminal:
+    """A place at which wires meet a node, by the node's id and the name that the grammar gives it."""
+
+    node: str
+    name: str
+
+
+@dataclass(frozen=True, kw_only=True)
+class Net:
+    """Terminals that are joined, and the ids of the connectors that join them."""
+
+    id: str
+    wires: tuple[str, ...] = ()
+    terminals: tuple[Terminal, ...] = ()
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -114,7 +141,7 @@ class Diagram:
 
     Ids are unique. `edges` join two nodes; `loose` connectors have a free end. No stroke is listed twice, and where
     `ink` is present each of its strokes is listed. `questions` are the open ones, most doubtful first. `types` says how
-    the grammar draws its symbols.
+    the grammar draws its symbols. A notation with wires has `nets`; no wire and no terminal is in two.
     """
 
     grammar: str
@@ -125,12 +152,13 @@ class Diagram:
     unparsed: tuple[int, ...] = ()
     warnings: tuple[Problem, ...] = ()
     questions: tuple[Question, ...] = ()
+    nets: tuple[Net, ...] = ()
     types: tuple[SymbolType, ...] = field(default=(), repr=False)
     ink: Ink | None = field(default=None, repr=False, hash=False)
 
     def __post_init__(self) -> None:
         symbols = self.symbols
-        if twice := [id for id, count in Counter(s.id for s in symbols).items() if count > 1]:
+        if twice := [id for id, count in Counter(s.id for s in symbols + self.nets).items() if count > 1]:
             raise InputError(f"the id {twice[0]} is used twice")
         nodes = {node.id for node in self.nodes}
         for edges, allowed in ((self.edges, nodes), (self.loose, {*nodes, None})):
@@ -140,6 +168,7 @@ class Diagram:
         owners = {None, *nodes, *(edge.id for edge in self.edges + self.loose)}
         if orphans := [text.id for text in self.texts if text.owner not in owners]:
             raise InputError(f"the text {orphans[0]} belongs to a symbol that does not exist")
+        self._check_nets(nodes)
         listed = Counter([*self.unparsed, *(i for symbol in symbols for i in symbol.strokes)])
         if repeated := [i for i, count in listed.items() if count > 1]:
             raise InputError(f"stroke {repeated[0]} is listed twice")
@@ -150,6 +179,17 @@ class Diagram:
             for pin in (pin for question in self.questions for reading in question.readings for pin in reading.pins):
                 if strays := [i for i in (*pin.strokes, pin.source, pin.target) if i is not None and i not in listed]:
                     raise InputError(f"a question names stroke {strays[0]}, which is not in the ink")
+
+    def _check_nets(self, nodes: set[str]) -> None:
+        free, taken = {edge.id for edge in self.edges + self.loose}, set()
+        for net in self.nets:
+            if not free.issuperset(net.wires):
+                raise InputError(f"the net {net.id} has a wire that does not exist, or is in another net")
+            free.difference_update(net.wires)
+            for terminal in net.terminals:
+                if terminal.node not in nodes or terminal in taken:
+                    raise InputError(f"the net {net.id} has a terminal of no node, or one that is listed twice")
+                taken.add(terminal)
 
     @property
     def symbols(self) -> tuple[Node | Edge | Text, ...]:

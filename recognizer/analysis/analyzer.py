@@ -8,8 +8,9 @@ from functools import partial
 
 import numpy as np
 
-from recognizer.analysis.assembly import assemble
+from recognizer.analysis.assembly import assemble, drawn_by
 from recognizer.analysis.breadth import BreadthSearch, Exploration
+from recognizer.analysis.crumbs import crumbs_spared
 from recognizer.analysis.lines import lines_of
 from recognizer.analysis.links import links_of
 from recognizer.analysis.matcher import Matcher
@@ -31,6 +32,7 @@ from recognizer.primitives.pieces import members
 from recognizer.scoring.geometry import Geometry
 from recognizer.scoring.learned import Learned
 from recognizer.scoring.network import Weights, one_thread
+from recognizer.wiring import forms_nets
 
 SEARCHES = {"depth": None, "breadth": Exploration()}
 _BREAKING_A_PIN = 1000.0
@@ -51,6 +53,7 @@ class Analyzer:
         self._exploration = search if isinstance(search, Exploration) else SEARCHES[search]
         self._matcher, self._syntax = Matcher(grammar), Syntax(grammar.productions)
         self._islands, self._work = Memo(), Memo(_REMEMBERED)
+        self._wires = [name for name, kind in grammar.types.items() if forms_nets(kind)]
 
     def analyze(self, ink: Ink) -> Diagram:
         """The best reading of the ink that respects its pins."""
@@ -76,12 +79,14 @@ class Analyzer:
         self._work.next_round()
         page = self._page(ink)
         evidence = Learned(page, self.weights) if self.weights else Geometry(page)
+        if ink.picture:
+            evidence.leftover = crumbs_spared(evidence.leftover, page, ink.picture.pen)
         pins = pinned(ink.pins, page)
         proposals, complete = propose(self._matcher, evidence, pins)
         leftover = list(evidence.leftover)
         for piece in (i for pin in pins if pin.drawn for i in members(pin.mask)):
             leftover[piece] = _BREAKING_A_PIN
-        regions = regions_of(proposals, links_of(proposals, evidence), leftover)
+        regions = regions_of(proposals, links_of(proposals, evidence, self._wires), leftover)
         searches = [self._search(region) for region in regions]
         choices = [choice for search in searches for choice in search.run()]
         self.explored += sum(search.explored for search in searches)
@@ -89,6 +94,10 @@ class Analyzer:
         diagram = assemble(ink, self.grammar, self._syntax, evidence, pins, choices, lines)
         if rivals := Rivals(regions, choices, evidence, self._syntax, self.grammar.rules).close():
             diagram = replace(diagram, questions=Questions(ink, evidence, choices, lines, diagram).about(rivals))
+        if self._wires:
+            from recognizer.analysis.nets import wired
+
+            diagram = wired(diagram, drawn_by(page, choices, lines))
         if complete and all(search.complete for search in searches):
             return diagram
         message = "the search ran out of steps, so a better reading may exist"

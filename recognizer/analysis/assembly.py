@@ -16,7 +16,7 @@ from recognizer.analysis.problems import problems_of
 from recognizer.analysis.proposals import Proposal
 from recognizer.diagram import Diagram, Edge, Node, Problem, Text
 from recognizer.grammar import Grammar
-from recognizer.ink import Box, Ink, box_around
+from recognizer.ink import Array, Box, Ink, box_around
 from recognizer.primitives import Page
 from recognizer.primitives.polylines import TINY
 from recognizer.scoring.geometry import Geometry
@@ -132,6 +132,14 @@ def assemble(
         types=tuple(grammar.types.values()),
         ink=ink,
     )
+
+
+def drawn_by(page: Page, choices: Sequence[Choice], lines: Sequence[Line]) -> dict[str, list[Array]]:
+    """The pieces of each node and connector, by the ids that `assemble` gives, as (n, 2) lines in the input's units."""
+    shapes = [choice.symbol for choice in choices if isinstance(choice.symbol, Proposal)]
+    groups = {f"n{k}": shape.pieces for k, shape in enumerate(shapes, 1)}
+    groups |= {f"e{k}": [i for part in line.parts for i in part.pieces] for k, line in enumerate(lines, 1)}
+    return {id: [np.transpose(page.to_input(page.pieces[i])) for i in own] for id, own in groups.items()}  # type: ignore[arg-type]
 
 
 def _texts(

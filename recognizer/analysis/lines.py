@@ -32,7 +32,7 @@ def lines_of(choices: Sequence[Choice], page: Page) -> list[Line]:
             main = via and chosen.get(max(via.pieces, key=lambda i: page.size[i]))
             if main and (end := getattr(line_of[main[0]].link, side)):
                 line.link = replace(line.link, **{side: end})
-    for later in list(lines):
+    for later in [line for line in lines if not line.link.wire]:
         if earlier := next(
             (line for line in lines if line is not later and _runs_on(line.link, later.link, page)), None
         ):
@@ -46,7 +46,7 @@ def lines_of(choices: Sequence[Choice], page: Page) -> list[Line]:
 
 def _runs_on(before: Link, after: Link, page: Page) -> bool:
     """The second starts at the tip of the first, and neither has a node of its own at that joint."""
-    if before.connector.pin or after.connector.pin or before.target not in (None, after.target):
+    if before.wire or before.connector.pin or after.connector.pin or before.target not in (None, after.target):
         return False
     own_source = after.source not in (None, before.source) and not after.via[0]
     looping = before.source is not None and before.source is after.target and not (before.via[1] or after.via[0])

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import copy
 import math
-from collections.abc import Container, Mapping, Sequence
+from collections.abc import Collection, Container, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import product
 from typing import NamedTuple
@@ -43,7 +43,10 @@ _RELATIONS = (("source", "shares_source"), ("target", "shares_target"))
 
 @dataclass(frozen=True, eq=False)
 class Link:
-    """A connector with a type and two ends. `via` holds the connectors, if any, on which its tail and tip lie."""
+    """A connector with a type and two ends. `via` holds the connectors, if any, on which its tail and tip lie.
+
+    A `wire` has no ends in the search: a later stage joins wires into nets.
+    """
 
     connector: Proposal
     type: str
@@ -53,6 +56,7 @@ class Link:
     course: tuple[complex, ...]
     cost: float
     place: _Surroundings | None = field(default=None, repr=False)
+    wire: bool = False
 
 
 class _End(NamedTuple):
@@ -149,8 +153,13 @@ class _Surroundings:
         return costs
 
 
-def links_of(proposals: Sequence[Proposal], evidence: Geometry) -> list[Link]:
-    """The best few links for each connector among the proposals."""
+def links_of(proposals: Sequence[Proposal], evidence: Geometry, wires: Collection[str] = ()) -> list[Link]:
+    """The best few links for each connector among the proposals. One of a type in `wires` gets one link, no ends."""
+    unended = []
+    for wire in (p for p in proposals if wires and next(iter(p.types)) in wires):
+        name = next(iter(wire.types))
+        unended.append(Link(wire, name, None, None, (None, None), wire.matches[name][0][0].course, 0.0, wire=True))
+    proposals = [p for p in proposals if next(iter(p.types)) not in wires] if wires else proposals
     claims = by_piece(proposals)
     nodes = [p for p in proposals if p.role == NODE]
     places = [_Surroundings(p, claims, evidence) for p in proposals if p.role == CONNECTOR]
@@ -163,7 +172,7 @@ def links_of(proposals: Sequence[Proposal], evidence: Geometry) -> list[Link]:
         best = {place.connector: ranked[place.connector][0][1] for place in due}
         changed = {c for c, ends in best.items() if [e.node for e in ends] != [e.node for e in onward.get(c, ())]}
         onward |= best
-    return [link for options in ranked.values() for link, _ in options]
+    return [link for options in ranked.values() for link, _ in options] + unended
 
 
 def wider_links(link: Link, nodes: Container[Proposal], links: Mapping[Proposal, Link]) -> list[Link]:

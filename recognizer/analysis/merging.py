@@ -43,7 +43,7 @@ def bridges(ink: Ink, parts: Sequence[tuple[list[int], Diagram]]) -> list[list[i
     """Pairs of strokes that should not have been parted: a loose connector, and one on another island near its end."""
     found = []
     for strokes, diagram in parts if len(parts) > 1 else ():
-        for edge in (edge for edge in diagram.loose if edge.strokes):
+        for edge in (edge for edge in diagram.loose if edge.strokes and edge.path):
             x0, y0, x1, y1 = edge.box
             others = sorted(set(range(len(ink.strokes))).difference(strokes))
             owners = np.repeat(others, [len(ink.strokes[i]) for i in others])
@@ -64,7 +64,7 @@ def together(ink: Ink, parts: Sequence[tuple[list[int], Diagram]]) -> Diagram:
     if len(parts) == 1:
         return replace(parts[0][1], ink=ink)
     count: Counter[str] = Counter()
-    fields: dict[str, list[Any]] = {name: [] for name in (*_KINDS, "unparsed", "warnings", "questions")}
+    fields: dict[str, list[Any]] = {name: [] for name in (*_KINDS, "unparsed", "warnings", "questions", "nets")}
     for strokes, diagram in parts:
         ids: dict[str | None, str] = {s.id: f"{s.id[0]}{int(s.id[1:]) + count[s.id[0]]}" for s in diagram.symbols}
         count.update(symbol.id[0] for symbol in diagram.symbols)
@@ -76,6 +76,10 @@ def together(ink: Ink, parts: Sequence[tuple[list[int], Diagram]]) -> Diagram:
                 fields[kind].append(replace(symbol, strokes=tuple(strokes[i] for i in symbol.strokes), **named))
         fields["unparsed"] += [strokes[i] for i in diagram.unparsed]
         fields["warnings"] += [replace(problem, symbol=ids.get(problem.symbol)) for problem in diagram.warnings]
+        for net in diagram.nets:
+            wires = tuple(ids[wire] for wire in net.wires)
+            terminals = tuple(replace(terminal, node=ids[terminal.node]) for terminal in net.terminals)
+            fields["nets"].append(replace(net, id=f"w{len(fields['nets']) + 1}", wires=wires, terminals=terminals))
         for question in diagram.questions:
             readings = (replace(r, pins=tuple(_renumbered(p, strokes) for p in r.pins)) for r in question.readings)
             fields["questions"].append(replace(question, readings=tuple(readings)))  # type: ignore[arg-type]

@@ -128,7 +128,15 @@ class Rivals:
         for one, first in self._links.items():
             for other in dict.fromkeys(self._holder.get(i) for i in one.near):
                 second = self._links.get(other) if other else None
-                if not other or not second or one.pin or other.pin or one.mask > other.mask:
+                if (
+                    not other
+                    or not second
+                    or first.wire
+                    or second.wire
+                    or one.pin
+                    or other.pin
+                    or one.mask > other.mask
+                ):
                     continue
                 gap, a, b = min((abs(first.course[a] - second.course[b]), a, b) for a, b in product((0, -1), (0, -1)))
                 if gap > _JOINT * page.unit[one.pieces[0]]:

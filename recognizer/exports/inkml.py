@@ -15,7 +15,7 @@ from typing import Any
 from lxml import etree
 
 from recognizer.diagram import Diagram, Edge, Node, Text
-from recognizer.exports.result import question_record
+from recognizer.exports.result import orientation_record, question_record
 from recognizer.ink import TEXT, Array, Ink
 from recognizer.readers import record
 from recognizer.readers.markup import XML_ID, Element
@@ -103,6 +103,7 @@ def _record(diagram: Diagram, blocks: _Blocks) -> record.Record:
         "unparsed": [int(index) for index in diagram.unparsed],
         "warnings": [{**asdict(warning), "box": [*map(float, warning.box)]} for warning in diagram.warnings],
         "questions": [question_record(question) for question in diagram.questions],
+        **({"nets": [asdict(net) for net in diagram.nets]} if diagram.nets else {}),
         "types": [{**vars(kind), "exports": dict(kind.exports)} for kind in diagram.types],
     }
 
@@ -112,6 +113,8 @@ def _details(symbol: Node | Edge | Text, blocks: list[Text], has_ink: bool) -> d
     details: dict[str, Any] = {"box": [*map(float, symbol.box)]}
     if not isinstance(symbol, Text):
         details["score"] = float(symbol.score)
+    if isinstance(symbol, Node):
+        details |= orientation_record(symbol)
     if isinstance(symbol, Node) and symbol.alternatives:
         details["alternatives"] = [{"type": kind, "score": float(score)} for kind, score in symbol.alternatives]
     if isinstance(symbol, Text) and symbol.confidence is not None:

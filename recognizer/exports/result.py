@@ -48,6 +48,7 @@ def _document(diagram: Diagram) -> dict[str, Any]:
         "nodes": [_node(node) for node in diagram.nodes],
         "edges": [_edge(edge) for edge in diagram.edges],
         "loose": [_edge(edge) for edge in diagram.loose],
+        **({"nets": [dataclasses.asdict(net) for net in diagram.nets]} if diagram.nets else {}),
         "texts": [_text(text) for text in diagram.texts],
         "unparsed": list(diagram.unparsed),
         "warnings": [{**_fields(problem), "box": _numbers(problem.box)} for problem in diagram.warnings],
@@ -60,7 +61,12 @@ def _document(diagram: Diagram) -> dict[str, Any]:
 def _node(node: Node) -> dict[str, Any]:
     others = [{"type": type, "score": score} for type, score in node.alternatives]
     reading = {"score": node.score, "text": node.text, "alternatives": others}
-    return {"id": node.id, "type": node.type, **_place(node), **reading}
+    return {"id": node.id, "type": node.type, **_place(node), **orientation_record(node), **reading}
+
+
+def orientation_record(node: Node) -> dict[str, Any]:
+    """Empty for a node that lies as its outline does."""
+    return {key: value for key, value in (("turn", node.turn), ("mirrored", node.mirrored)) if value}
 
 
 def _edge(edge: Edge) -> dict[str, Any]:

@@ -78,6 +78,15 @@ def complete(record: Record, diagram: Diagram) -> Diagram:
         rank = {id: i for i, id in enumerate(details)}
         document = {key: record[key] for key in ("grammar", "unparsed", "warnings", "types")}
         document["questions"] = record.get("questions")
+        present = {symbol.id for symbol in diagram.symbols}  # an edit to the groups may have removed some
+        document["nets"] = [
+            {
+                "id": net["id"],
+                "wires": [id for id in net["wires"] if id in present],
+                "terminals": [terminal for terminal in net["terminals"] if terminal["node"] in present],
+            }
+            for net in record.get("nets", ())
+        ]
         for key in ("nodes", "edges", "loose", "texts"):
             ordered = sorted(getattr(diagram, key), key=lambda symbol: rank.get(symbol.id, len(rank)))
             document[key] = [vars(symbol) | details.get(symbol.id, {}) for symbol in ordered]

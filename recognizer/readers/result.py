@@ -7,7 +7,7 @@ import re
 from collections.abc import Callable
 from typing import Any, TypeVar
 
-from recognizer.diagram import Diagram, Edge, Node, Problem, Question, Reading, Text
+from recognizer.diagram import Diagram, Edge, Net, Node, Problem, Question, Reading, Terminal, Text
 from recognizer.errors import InputError
 from recognizer.ink import LARGEST_COORDINATE, Box, Ink, Picture, Pin, Point, TypedText
 from recognizer.readers.source import MAX_POINTS, MAX_STROKES, opened
@@ -80,13 +80,15 @@ class _Reader:
             unparsed=record.get("unparsed", _list_of(_index), ()),
             warnings=record.get("warnings", _list_of(self.problem), ()),
             questions=record.each("questions", _question),
+            nets=record.each("nets", _net),
             types=record.each("types", _symbol_type),
             ink=self.ink,
         )
 
     def node(self, record: _Record) -> Node:
         others = record.each("alternatives", lambda other: (other.get("type", _name), other.get("score", _score)))
-        return Node(**self.symbol(record), **_reading(record), alternatives=others)
+        turn, mirrored = record.get("turn", _turn, 0), record.get("mirrored", _flag, False)
+        return Node(**self.symbol(record), **_reading(record), alternatives=others, turn=turn, mirrored=mirrored)
 
     def edge(self, record: _Record) -> Edge:
         source, target = record.get("source", _name, None), record.get("target", _name, None)
@@ -120,6 +122,11 @@ class _Reader:
 
 def _reading(record: _Record) -> dict[str, Any]:
     return {"type": record.get("type", _name), "score": record.get("score", _score, 1.0)}
+
+
+def _net(record: _Record) -> Net:
+    terminals = record.each("terminals", lambda it: Terminal(node=it.get("node", _name), name=it.get("name", _name)))
+    return Net(id=record.get("id", _name), wires=record.get("wires", _list_of(_name), ()), terminals=terminals)
 
 
 def _question(record: _Record) -> Question:
@@ -185,6 +192,8 @@ _name = _check("a string that is not empty", lambda value: isinstance(value, str
 _index = _check("a stroke's index, a whole number from 0", lambda value: type(value) is int and value >= 0)
 _number = _check("a finite number", _is_number)
 _score = _check("a number from 0 to 1", lambda value: _is_number(value) and 0 <= value <= 1)
+_turn = _check("0, 90, 180 or 270", lambda value: type(value) is int and value in (0, 90, 180, 270))
+_flag = _check("true or false", lambda value: type(value) is bool)
 _list = _check("a list", lambda value: isinstance(value, list))
 _words = _check("an object of strings", lambda v: isinstance(v, dict) and all(isinstance(w, str) for w in v.values()))
 
