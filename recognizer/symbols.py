@@ -78,10 +78,11 @@ class Taught:
 
 @dataclass(frozen=True, eq=False)
 class Correction:
-    """The (n, 2) strokes of a node, and the type that a user said it has."""
+    """The (n, 2) strokes of a node, the type that a user said it has, and what it was read as `instead`, if known."""
 
     type: str
     strokes: tuple[Array, ...]
+    instead: str | None = None
 
 
 @functools.lru_cache(maxsize=256)

@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from recognizer.scoring.habits import Habits
 
 _STEPS, _STEPS_A_PIECE, _MOST_STEPS = 4_000, 600, 30_000  # the budget of one type on one family of pieces
+_CROWD = 7  # pieces; of a larger family that the evidence has grouped, only so many are taken one by one
 _TESTS_A_STEP = 3
 _STEPS_A_FIT = 200  # of the templates to one figure
 _LEAST_FIT = 0.002
@@ -49,14 +50,19 @@ _Run = Callable[[list[_Way]], list[_Way]]
 
 
 class _Terminals:
-    """What one run of the rules may take. `groups` are TERM_GRP's; `kin[i]` is the set that may join piece i.
+    """What one run of the rules may take: the `loose` pieces one by one, and groups.
+
+    `groups` are TERM_GRP's; `kin[i]` is the set that may join piece i.
 
     `sighted` has the sets of pieces that templates explain, with their fits.
     """
 
-    def __init__(self, ink: Pieces, groups: Sequence[Sequence[int]], kin: Sequence[int], sighted: Sighted) -> None:
+    def __init__(
+        self, ink: Pieces, loose: Sequence[int], groups: Sequence[Sequence[int]], kin: Sequence[int], sighted: Sighted
+    ) -> None:
         self.ink, self._groups, self._kin, self.sighted = ink, groups, kin, sighted
         self.scores: dict[int, dict[str, float]] = {}
+        self._loose = loose
         self.lengths: list[float] = ink.length.tolist()
         self._pools: dict[str, Pool] = {}
         self._segments: list[list[Figure]] = []
@@ -74,9 +80,9 @@ class _Terminals:
         """The terminals of one kind, each in both directions."""
         if terminal not in self._pools:
             if terminal == "TERM_SEG":
-                figures = [segment for own in self._segments for segment in own]
+                figures = [segment for i in self._loose for segment in self._segments[i]]
             elif terminal == "TERM_CMP":
-                figures = [self._whole([i], *unhooked(self.ink, i)) for i in range(len(self.ink))]
+                figures = [self._whole([i], *unhooked(self.ink, i)) for i in self._loose]
             else:
                 groups = map(members, self.sighted) if terminal == TEMPLATE else self._groups
                 figures = [self._whole(group, spine(self.ink, group), (0, 0)) for group in groups]
@@ -127,7 +133,16 @@ class Matcher:
         sighted: Sighted | None = None,
     ) -> tuple[dict[str, list[Match]], bool]:
         """Every reading of the ink's parts as each type in a role, and whether `patience` budgets sufficed."""
-        self._terminals, self._memo, self._depth = _Terminals(ink, groups, kin, sighted or {}), {}, 0
+        crowd = len(ink) > _CROWD and groups
+        loose = sorted(ink.size.argsort(kind="stable")[-_CROWD:].tolist()) if crowd else range(len(ink))
+        found, complete = self._run(role, _Terminals(ink, loose, groups, kin, sighted or {}), patience)
+        if not complete and (groups or sighted):  # the rules that ran first must not starve the tolerant ones
+            more, complete = self._run(role, _Terminals(ink, (), groups, kin, sighted or {}), patience)
+            found = {name: own + more[name] for name, own in found.items()}
+        return found, complete
+
+    def _run(self, role: str, terminals: _Terminals, patience: int) -> tuple[dict[str, list[Match]], bool]:
+        self._terminals, self._memo, self._depth, ink = terminals, {}, 0, terminals.ink
         found: dict[str, list[Match]] = {}
         complete = True
         for name, kind in self.grammar.types.items():

@@ -16,7 +16,7 @@ from recognizer.grammar.figures import Figure, spine
 from recognizer.ink import Array
 from recognizer.primitives import Page
 from recognizer.primitives.pieces import Pieces, mask_of, members
-from recognizer.primitives.polylines import TINY
+from recognizer.primitives.polylines import COMPASS
 from recognizer.scoring.clusters import clusters
 from recognizer.scoring.geometry import Geometry, Group
 from recognizer.scoring.network import OTHER
@@ -30,8 +30,8 @@ _SURE_COST, _SURE_FIT = 0.5, 0.35  # a node that costs less and fits better is u
 _WITHIN = 0.03  # share of a node's size that a piece must keep from its hull to be within it
 _SIGHTED = 5.0  # what a template's perfect fit counts for against any other reading of the same ink
 _REGROUPING = 1.0  # the most that a template's group costs beyond the best other use of its pieces
-_HABIT = 0.3  # the weight of a user's corrections from which their type is offered though no rule proposed it
-_COMPASS = np.exp(-2j * np.pi * np.arange(16) / 16)
+_HABIT = 16.0  # what a user's corrections count for, on the very shape that they corrected
+_AGAINST_ALL = 8.0  # the most that rules and evidence count against the type of that habit
 
 
 @dataclass(eq=False)
@@ -63,11 +63,11 @@ class Proposal:
 
     @cached_property
     def _hull(self) -> Array:
-        return (self.page.outlines[self.pieces].reshape(-1, 1) * _COMPASS).real.max(axis=0)
+        return (self.page.outlines[self.pieces].reshape(-1, 1) * COMPASS).real.max(axis=0)
 
     def depth(self, points: Array) -> Array:
         """How far inside its convex hull each point lies; negative outside."""
-        return (self._hull - (points[..., None] * _COMPASS).real).min(axis=-1)
+        return (self._hull - (points[..., None] * COMPASS).real).min(axis=-1)
 
     @cached_property
     def within(self) -> int:
@@ -103,7 +103,8 @@ def propose(matcher: Matcher, evidence: Geometry, pins: Sequence[Pinned]) -> tup
     for node, learned in zip(nodes, evidence.type_costs([node.pieces for node in nodes]), strict=True):
         _rank_types(node, learned, evidence.weight)
     if matcher.grammar.corrections:
-        for node, habit in zip(nodes, matcher.habits.of(evidence.page, [node.pieces for node in nodes]), strict=True):
+        habits = matcher.habits.of(evidence.page, [n.pieces for n in nodes], [next(iter(n.types)) for n in nodes])
+        for node, habit in zip(nodes, habits, strict=True):
             _adapt(node, habit)
     for connector in (p for p in proposals if p.role == CONNECTOR):
         _rank_types(connector, {}, evidence.weight)
@@ -207,15 +208,15 @@ def _regroup(proposals: Sequence[Proposal], leftover: Sequence[float]) -> None:
 
 
 def _adapt(node: Proposal, habit: Mapping[str, float]) -> None:
-    """Mixes the types' probabilities with the user's habit, whose shares add up to the weight that it has here."""
+    """Re-ranks its types by the user's habit. Whether it is a node at all stays as likely as it was."""
     if not habit or (node.pin and node.pin.type):
         return
-    for name in (name for name, share in habit.items() if share > _HABIT and name not in node.types):
-        node.matches[name], node.types[name] = next(iter(node.matches.values())), math.inf
-    odds = {name: math.exp(-cost) for name, cost in node.types.items()}
-    rest = (1 - sum(habit.values())) / sum(odds.values())
-    mixed = {name: rest * own + habit.get(name, 0.0) + TINY for name, own in odds.items()}
-    node.types = {name: math.log(max(mixed.values()) / mixed[name]) for name in sorted(mixed, key=lambda n: -mixed[n])}
+    costs = {name: cost - _HABIT * habit.get(name, 0.0) for name, cost in node.types.items()}
+    for name, share in habit.items():
+        if (cost := min(node.types.get(name, math.inf), _AGAINST_ALL) - _HABIT * share) < min(costs.values()):
+            costs[name] = cost
+            node.matches.setdefault(name, next(iter(node.matches.values())))
+    node.types = {name: costs[name] - min(costs.values()) for name in sorted(costs, key=costs.__getitem__)}
 
 
 def _rank_types(proposal: Proposal, learned: dict[str, float], weight: float) -> None:

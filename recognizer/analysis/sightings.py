@@ -28,8 +28,8 @@ _ATTACHED = 0.07  # share of a symbol's size, up to which a small piece touches 
 _MARGIN = 0.08  # share of a box's size by which a piece may stick out and still be in it
 _MOST_PIECES = 60  # in one symbol
 _GLANCE_POINTS, _GLANCES_AT_ONCE = 64, 256
-_HOPELESS, _OUTDONE = 7.0, 0.8  # energy at a glance, in all and behind the best outline, from which nothing is fitted
-_TRIES_ON_PIECE = 4
+_HOPELESS, _OUTDONE = 6.5, 0.4  # energy at a glance, in all and behind the best outline, from which nothing is fitted
+_TRIES_ON_PIECE, _BEHIND = 4, 1.5  # how many groups with one piece are fitted, and how much worse than its best
 _PROPORTIONS = (1.3, 3.5)  # width over height, of a rival's outlines
 _LEAST_FIT = 0.03
 _POOR, _FADE = 10.5, 1.0  # the energy at which a sighting's fit is halved, and the width of that step
@@ -76,12 +76,15 @@ class Lookout:
             )
             likely = (own < _HOPELESS) & (own < np.min([own, *energies.values()], axis=0) + _OUTDONE)
             ranked += [(own[k], some[k]) for k in np.flatnonzero(likely)]
-        tries, chosen = [0] * len(page), []
-        for _, mask in sorted(ranked):
-            if all(tries[i] < _TRIES_ON_PIECE for i in members(mask)):
+        tries: list[list[float]] = [[] for _ in page.pieces]
+        chosen = []
+        for energy, mask in sorted(ranked):
+            if all(
+                len(tries[i]) < _TRIES_ON_PIECE and energy < min([energy, *tries[i]]) + _BEHIND for i in members(mask)
+            ):
                 chosen.append(mask)
                 for i in members(mask):
-                    tries[i] += 1
+                    tries[i].append(energy)
         return chosen
 
 
@@ -108,12 +111,16 @@ def _candidates(evidence: Geometry, barred: int) -> list[int]:
     is_line = page.size > _LINE * page.unit
     is_line[evidence.suited(NODE)] = True
     is_line &= free
-    i, j = (side[is_line[page.pairs[0]] & (page.pairs[0] != page.pairs[1])] for side in page.pairs)
+    i, j = page.pairs
+    i, j = (side[free[i] & free[j] & (i != j) & _boxes_meet(page, i, j)] for side in (i, j))
     gaps = distances(page.outlines[j], page.outlines[i]).min(axis=1)
-    joins = is_line[j] & (gaps < _TOUCH * np.minimum(page.size[i], page.size[j]))
+    joins = gaps < _TOUCH * np.minimum(page.size[i], page.size[j])
     pairs = sorted({(min(pair), max(pair)) for pair in zip(i[joins].tolist(), j[joins].tolist(), strict=True)})
-    seeds = [1 << k for k in np.flatnonzero(is_line).tolist()] + [mask_of(pair) for pair in pairs]
-    seeds += [mask_of(group) & ~barred for group in evidence.groups(NODE)] + _merged(page, pairs)
+    long_pairs = [(a, b) for a, b in pairs if is_line[a] and is_line[b]]
+    seeds = [1 << k for k in np.flatnonzero(is_line).tolist()] + [mask_of(pair) for pair in long_pairs]
+    seeds += [mask_of(group) & ~barred for group in evidence.groups(NODE)] + _merged(page, long_pairs)
+    any_line = mask_of(np.flatnonzero(is_line).tolist())
+    seeds += [mask for mask in _merged(page, pairs) if mask & any_line]
     found = []
     low, high = page.lines.low, page.lines.high
     for seed in filter(None, dict.fromkeys(seeds)):
@@ -129,6 +136,12 @@ def _candidates(evidence: Geometry, barred: int) -> list[int]:
         more = (lines & attached, lines, lines | attached, boxed)
         found += [seed, *(seed | mask_of(np.flatnonzero(some).tolist()) for some in more)]
     return [mask for mask in dict.fromkeys(found) if mask.bit_count() <= _MOST_PIECES]
+
+
+def _boxes_meet(page: Page, i: Array, j: Array) -> Array:
+    """Whether pairs of pieces are near enough to be worth measuring."""
+    apart = np.stack([page.lines.low[i] - page.lines.high[j], page.lines.low[j] - page.lines.high[i]])
+    return np.maximum(apart.real, apart.imag).max(axis=0) < _TOUCH * np.minimum(page.size[i], page.size[j])
 
 
 def _merged(page: Page, pairs: list[tuple[int, int]]) -> list[int]:

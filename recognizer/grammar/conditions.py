@@ -18,8 +18,9 @@ from recognizer.grammar.figures import Figure, arrival
 from recognizer.grammar.zones import end
 from recognizer.ink import Array
 from recognizer.primitives.pieces import Pieces, members
-from recognizer.primitives.polylines import TINY, as_complex, distance, resampled
+from recognizer.primitives.polylines import COMPASS, TINY, as_complex, distance, resampled
 from recognizer.symbols import SymbolType
+from recognizer.wiring import appearances
 
 _ANGLE_MARGIN = 14.0  # degrees past a stated range over which a fit fades to 0
 _RATIO_MARGIN = 0.4  # the same for ratios, as a natural logarithm
@@ -89,6 +90,19 @@ def closed(ink: Pieces, figure: Figure) -> float:
     course, third = figure.course, max(1, len(figure.course) // 3)
     gap = min(distance(course[-1], course[:third]), distance(course[0], course[-third:]))
     return _between(gap / figure.size, 0, 0.15, 0.3)
+
+
+@_condition("f")
+def encloses(ink: Pieces, figure: Figure) -> float:
+    """There is ink enough to go most of the way round its convex hull; a line has half of that."""
+    return _between(figure.drawn / (_girth(ink, figure.pieces) + TINY), 0.75, math.inf, 0.13)
+
+
+@functools.lru_cache(maxsize=256)
+def _girth(ink: Pieces, pieces: int) -> float:
+    """The hull's perimeter, by Cauchy's formula."""
+    corners = np.array([point for i in members(pieces) for point in ink.corners[i]])
+    return float(2 * np.pi * ((corners - corners[0])[:, None] * COMPASS).real.max(axis=0).mean())
 
 
 @_condition("f")
@@ -180,8 +194,11 @@ def trails(ink: Pieces, barb: Figure, shaft: Figure) -> float:
 
 @_condition("ft")
 def like(ink: Pieces, figure: Figure, symbol: SymbolType) -> float:
-    """The ink follows the type's declared outline, stretched to the ink's box, and covers its border."""
-    return _likeness(ink, figure.pieces, symbol)
+    """The ink follows the type's declared outline, stretched to the ink's box, and covers its border.
+
+    A type with terminals may lie in any orientation.
+    """
+    return max(_likeness(ink, figure.pieces, way) for way in appearances(symbol))
 
 
 @_condition("fp")

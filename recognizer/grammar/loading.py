@@ -18,6 +18,7 @@ from recognizer.grammar.conditions import CONDITIONS
 from recognizer.grammar.syntax import Call, Declaration, Import, Rule, Statement, Word
 from recognizer.ink import TEXT, UNPARSED
 from recognizer.symbols import CONNECTOR, NODE, Correction, SymbolType, Taught, flatten_path
+from recognizer.wiring import ATTRIBUTES, wiring_of
 
 VERSION = 1
 _LOOKS = ("outline", "round", "colour", "label")
@@ -166,6 +167,10 @@ def _compile(path: Path, shown: str, statements: Sequence[Statement | Taught], f
     if not types:
         raise syntax.Place(shown, 1, 1).error("the grammar declares no node and no connector")
 
+    if any("forms" in kind.exports for kind in types.values() if kind.role == CONNECTOR):
+        for declaration in (d for d in declarations if d.kind.text in ATTRIBUTES):
+            _check_wiring(declaration, types[declaration.name.text])
+
     of_symbols = _reachable([name for name in types if name in rules], rules)
     SymbolRuleChecker(rules, types, templates).check(of_symbols)
     _check_declared(rules, types, of_symbols)
@@ -258,6 +263,17 @@ def _symbol(declaration: Declaration, template: Taught | None) -> SymbolType:
 
         looks["outline"] = clean_outline(template.examples[0])
     return SymbolType(name, role, **{"label": "inside" if role == NODE else "beside", **looks}, exports=exports)
+
+
+def _check_wiring(declaration: Declaration, kind: SymbolType) -> None:
+    for key, value in sorted(declaration.attributes, key=lambda attribute: attribute[0].text != "terminals"):
+        _check_spelling(key, ATTRIBUTES[kind.role])
+        try:
+            wiring_of(
+                replace(kind, exports={k: word for k, word in kind.exports.items() if k in (key.text, "terminals")})
+            )
+        except InputError as error:
+            raise value.place.error(str(error)) from None
 
 
 def _warning(declaration: Declaration, rules: Mapping[str, Sequence[Rule]]) -> WarningType:

@@ -30,13 +30,15 @@ def clean_outline(strokes: Sequence[Array]) -> str:
     low, span = every.min(axis=0), np.ptp(every, axis=0)
     span = np.maximum(span, 0.15 * span.max() + TINY)
     middle = (low + every.max(axis=0)) / 2
-    lines = _lines([(stroke - middle) / span + 0.5 for stroke in strokes if np.ptp(stroke, axis=0).any()])
+    lines, bordered = _lines([(stroke - middle) / span + 0.5 for stroke in strokes if np.ptp(stroke, axis=0).any()])
     lines = [resampled(line, max(4, round(arc_lengths(line)[-1] / _SPACING))) for line in lines]
     paths = [_segments(line) for line in _symmetric(lines)]
     ends = np.array([point for path in paths for segment in path for point in (segment[0], segment[-1])])
     snapped = dict(zip(ends.tolist(), (_lined_up(ends.real) + 1j * _lined_up(ends.imag)).tolist(), strict=True))
     paths = [[_moved(segment, snapped) for segment in path] for path in paths]
     drawn = np.concatenate([_on(s, np.linspace(0, 1, 17)) if len(s) == 4 else s for path in paths for s in path])
+    if not bordered and len(paths) > 1 and paths[0][0][0] == paths[0][-1][-1]:  # a small ring is no border
+        paths[:1] = filter(None, (paths[0][:1], paths[0][1:]))
     words = []
     for path in paths:
         for command, points in [("M", path[0][:1]), *(("L" if len(s) == 2 else "C", s[1:]) for s in path)]:
@@ -51,8 +53,8 @@ def _in_square(values: Array, drawn: Array) -> Array:
     return (values - (drawn.min() + drawn.max()) / 2) / (size if size > 0.5 else 1) + 0.5
 
 
-def _lines(strokes: Sequence[Array]) -> list[Array]:
-    """The border, if there is one, and the rest of the ink, with retraced lines taken once."""
+def _lines(strokes: Sequence[Array]) -> tuple[list[Array], bool]:
+    """The ink with retraced lines taken once, and whether the first line is a border around it."""
     drawn = sorted((shapely.LineString(stroke).simplify(0.004) for stroke in strokes), key=lambda line: -line.length)
     ink, kept, covered = shapely.MultiLineString(drawn), [], shapely.Polygon()
     for gap in _GAPS:
@@ -63,6 +65,7 @@ def _lines(strokes: Sequence[Array]) -> list[Array]:
         if inside and inside.area > 0 and (whole := inside.buffer(0.6 * gap)).area > _FILLED * ink.convex_hull.area:
             kept, covered = [whole.exterior], whole.exterior.buffer(_ON_BORDER)
             break
+    bordered = bool(kept)
     for line in drawn:
         new = shapely.get_parts(shapely.line_merge(line.difference(covered))) if kept else [line]
         if sum(part.length for part in new) > max(_SHORTEST, 0.5 * line.length):
@@ -75,7 +78,7 @@ def _lines(strokes: Sequence[Array]) -> list[Array]:
             covered = covered.union(part.buffer(_STRAIGHT))
         if len(kept) >= _MOST_LINES:
             break
-    return [as_complex(shapely.get_coordinates(line)) for line in kept[:_MOST_LINES]]
+    return [as_complex(shapely.get_coordinates(line)) for line in kept[:_MOST_LINES]], bordered
 
 
 def _symmetric(lines: list[Array]) -> list[Array]:

@@ -14,8 +14,8 @@ import numpy as np
 from recognizer.ink import Array
 
 _SAME_RULE = 0.5  # the membership from which an example joins a rule of its class
-_SLOPE, _LEVEL = 0.1, 100.0  # prior variances of a conclusion: its change over one radius, and its value at the centre
-_FORGETTING = 0.7  # the weight left to what a rule has seen at its very centre, so that a change of mind prevails
+_SLOPE, _LEVEL = 1.0, 100.0  # prior variances of a conclusion: its change over one radius, and its value at the centre
+_DRIFT = 40.0  # the variance that an example at a rule's centre adds to its level, so that a change of mind prevails
 _LEAST_SHARE = 0.01  # of the activation; a rule with less does not learn from an example
 
 
@@ -61,7 +61,7 @@ class Evolving:
         for rule, share, member in zip(self._rules, memberships / memberships.sum(), memberships, strict=True):
             if share > _LEAST_SHARE:
                 inputs = self._inputs(rule, features[None])[0]
-                rule.doubt[-1, -1] = min(_LEVEL, rule.doubt[-1, -1] + member * (1 / _FORGETTING - 1))
+                rule.doubt[-1, -1] = min(_LEVEL, rule.doubt[-1, -1] + member * _DRIFT)
                 spread = rule.doubt @ inputs
                 gain = spread / (1 / share + inputs @ spread)
                 rule.conclusion += np.outer(gain, target - inputs @ rule.conclusion)

@@ -10,11 +10,16 @@ from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
+
 from recognizer.grammar import Grammar
 from recognizer.grammar.checks import TEMPLATE
 from recognizer.grammar.flow import Production
 from recognizer.grammar.syntax import Call, Choice, Place, Repeat, Rule, Word
-from recognizer.symbols import NODE, SymbolType, Taught
+from recognizer.ink import Array
+from recognizer.primitives.polylines import TINY, as_complex, distances, resampled
+from recognizer.scoring.templates import Templates
+from recognizer.symbols import NODE, SymbolType, Taught, flatten_path
 from recognizer.teaching.library import Library
 
 _COLOURS = ("#0d9488", "#9333ea", "#b45309", "#4d7c0f", "#0369a1", "#be123c")
@@ -40,6 +45,7 @@ _STOCK = {
     },
 }
 _STOCK_ENERGY = 7.0  # of the fit, up to which an example is that shape
+_STOCK_GAP = 0.16  # share of its box by which any of its ink may stray from that shape
 
 
 def taught(grammar: Grammar, library: Library | str | os.PathLike[str] | None) -> Grammar:
@@ -90,18 +96,27 @@ def symbol_type(symbol: Taught) -> SymbolType:
     from recognizer.grammar.outlines import clean_outline
 
     colour = _COLOURS[zlib.crc32(symbol.name.encode()) % len(_COLOURS)]
-    best = next(iter(_stock().rank_lines([s[:, 0] + 1j * s[:, 1] for s in symbol.examples[0]], leads=False)), None)
-    if best and best.energy < _STOCK_ENERGY and best.score > 0.8:
-        return SymbolType(symbol.name, outline=best.name, colour=colour, exports=_STOCK[best.name])
+    if stock := _stock_outline(symbol.examples[0]):
+        return SymbolType(symbol.name, outline=stock, colour=colour, exports=_STOCK[stock])
     outline = clean_outline(symbol.examples[0])
     closed = "Z" in outline.split("M")[1]
     return SymbolType(symbol.name, outline=outline, colour=colour, label="inside" if closed else "beside")
 
 
-@functools.cache
-def _stock() -> Any:
-    from recognizer.scoring.templates import Templates
+def _stock_outline(example: Sequence[Array]) -> str | None:
+    """The stock shape that the example draws, with nothing added: a box with a small mark in it is not a box."""
+    best = next(iter(_stock().rank(example)), None)
+    if best is None or best.energy > _STOCK_ENERGY:
+        return None
+    every = np.concatenate(example)
+    squared = [as_complex((stroke - every.min(axis=0)) / (np.ptp(every, axis=0) + TINY)) for stroke in example]
+    points = np.concatenate([resampled(line, 20) for line in squared])
+    gaps = np.min([distances(points, as_complex(line)) for line in flatten_path(best.name)], axis=0)
+    return best.name if gaps.max() < _STOCK_GAP else None
 
+
+@functools.cache
+def _stock() -> Templates:
     shapes = (SymbolType("stock", outline=outline) for outline in _STOCK)
     return Templates(Taught(s.outline, (tuple(s.lines((0, 0, 1.2, 1))),), "none", False) for s in shapes)
 

@@ -132,13 +132,25 @@ class Library:
                 added[name] = len(symbols[name].examples) - len(old.examples)
         return added
 
-    def correct(self, strokes: Source, type: str) -> None:
-        """Learn that a node drawn like this, without its label, has this type. Does nothing while switched off."""
+    def correct(self, strokes: Source, type: str, instead: str | None = None) -> None:
+        """Learn that a node drawn like this, without its label, has this type. Does nothing while switched off.
+
+        `instead` is what it was read as. If given, only that reading of similar nodes is put in doubt.
+        """
         if self.adapting:
-            new = Correction(stored.checked_name(type), _example(strokes))
-            with self._locked():  # a second correction of the same ink replaces the first
+            new = Correction(stored.checked_name(type), _example(strokes), instead and stored.checked_name(instead))
+            with self._locked():  # a second correction of the same ink replaces the first, and mends the same mistake
+                for old in (old for old in self.corrections() if _key(old.strokes) == _key(new.strokes)):
+                    new = replace(new, instead=old.instead) if old.type == instead else new
                 kept = [old for old in self.corrections() if _key(old.strokes) != _key(new.strokes)]
                 self._store_corrections(self.adapting, [*kept, new][-_MOST_CORRECTIONS:])
+
+    def retract(self, strokes: Source) -> None:
+        """Forget the correction of this ink, if there is one."""
+        key = _key(_example(strokes))
+        if any(_key(old.strokes) == key for old in self.corrections()):
+            with self._locked():
+                self._store_corrections(self.adapting, [c for c in self.corrections() if _key(c.strokes) != key])
 
     @property
     def adapting(self) -> bool:
@@ -215,7 +227,9 @@ class Library:
 
     def _store_corrections(self, on: bool, corrections: Sequence[Correction]) -> None:
         rows = ",".join(
-            f'\n  {{"type": {json.dumps(c.type)}, "strokes": {stored.encode_strokes(c.strokes)}}}' for c in corrections
+            f'\n  {{"type": {json.dumps(c.type)}, "instead": {json.dumps(c.instead)}, '
+            f'"strokes": {stored.encode_strokes(c.strokes)}}}'
+            for c in corrections
         )
         text = f'{{"format": "{_CORRECTIONS_FORMAT}", "adapting": {json.dumps(on)}, "corrections": [{rows}\n]}}\n'
         write_atomically(self.folder / _CORRECTIONS_FILE, text.encode())
@@ -251,7 +265,11 @@ def _decode_corrections(data: bytes) -> tuple[bool, tuple[Correction, ...]]:
     if not isinstance(on := document.get("adapting", True), bool):
         raise InputError("damaged: adapting is true or false")
     records = stored.records(document, "corrections")[-_MOST_CORRECTIONS:]
-    return on, tuple(Correction(stored.checked_name(r.get("type")), stored.decode_strokes(r)) for r in records)
+    corrections = []
+    for record in records:
+        instead = None if record.get("instead") is None else stored.checked_name(record["instead"])
+        corrections.append(Correction(stored.checked_name(record.get("type")), stored.decode_strokes(record), instead))
+    return on, tuple(corrections)
 
 
 def _strokes(source: Source) -> tuple[Array, ...]:
