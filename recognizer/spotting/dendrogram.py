@@ -16,7 +16,7 @@ from recognizer.primitives.polylines import Polylines
 _POINTS = 24  # that stand for a group, however large
 _BANDS = 6  # rows and columns in which the enclosed area is measured
 _THINNEST = 0.1  # of its longer side; a box is taken as at least this thick, or a wobbly line would fill it
-_ATTENUATION = (1.0, 0.8)  # the weights of a union's own measure and of each further merge looked ahead to
+_ATTENUATION = (1.0, 0.5)  # the weights of a union's own measure and of each further merge looked ahead to
 _MOST_NEIGHBOURS = 8  # the smallest ones; bounds the work around a group that touches everything
 
 
