@@ -1,14 +1,27 @@
+import functools
 import shutil
 
 import pytest
 
-from recognizer import Ink, recognize
+import recognizer
+from recognizer import Ink
 from recognizer.files import bundled
 from recognizer.training.generator import Sketch
 
 
+@pytest.fixture(scope="session", params=["depth", "breadth"])
+def search(request):
+    """One suite runs over both searches."""
+    return request.param
+
+
+@pytest.fixture(scope="session")
+def recognize(search):
+    return functools.partial(recognizer.recognize, search=search)
+
+
 @pytest.fixture
-def read():
+def read(recognize):
     """Recognises a sketch's bare strokes."""
     return lambda sketch, **options: recognize(Ink(sketch.diagram().ink.strokes), text=False, **options)
 

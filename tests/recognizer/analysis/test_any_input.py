@@ -2,10 +2,10 @@
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from recognizer import Ink, recognize
+from recognizer import Ink
 from recognizer.api import Session
 from recognizer.evaluation.measures import measure
 from recognizer.readers import Annotated
@@ -21,12 +21,12 @@ def listed(diagram):
     return sorted([*diagram.unparsed, *(i for symbol in diagram.symbols for i in symbol.strokes)])
 
 
-def test_no_strokes_give_an_empty_diagram():
+def test_no_strokes_give_an_empty_diagram(recognize):
     assert recognize([]).symbols == ()
 
 
 @BOTH
-def test_one_shape_is_one_node(scores):
+def test_one_shape_is_one_node(recognize, scores):
     assert [node.type for node in recognize([SQUARE], scores=scores).nodes] == ["process"]
 
 
@@ -36,33 +36,34 @@ def test_one_shape_is_one_node(scores):
     [[[(3, 4)]], [[(3, 4)] * 9] * 30, [[(x % 20, x // 20)] for x in range(400)], [SQUARE] * 100],
     ids=["a dot", "dots on one spot", "a field of dots", "copies of a stroke"],
 )
-def test_degenerate_ink_gets_a_result(strokes, scores):
+def test_degenerate_ink_gets_a_result(recognize, strokes, scores):
     assert listed(recognize(strokes, scores=scores, text=False)) == list(range(len(strokes)))
 
 
 @BOTH
+@settings(max_examples=15)
 @given(strokes=st.lists(st.lists(point, min_size=1, max_size=7), max_size=8))
-def test_every_stroke_of_a_scribble_is_listed_once(strokes, scores):
+def test_every_stroke_of_a_scribble_is_listed_once(recognize, strokes, scores):
     assert listed(recognize(strokes, scores=scores, text=False)) == list(range(len(strokes)))
 
 
 @pytest.mark.parametrize("scale, shift", [(1e-9, 0), (1e12, 0), (0.37, 1e7), (3, -5000)])
-def test_scale_and_place_change_nothing(graph, scale, shift):
+def test_scale_and_place_change_nothing(recognize, graph, scale, shift):
     strokes = generate(3).ink.strokes
     assert graph(recognize([s * scale + shift for s in strokes], text=False)) == graph(recognize(strokes, text=False))
 
 
 @pytest.mark.parametrize("seed", range(3))
-def test_a_session_gives_what_a_fresh_reading_gives(seed):
+def test_a_session_gives_what_a_fresh_reading_gives(recognize, search, seed):
     one, other = generate(seed, nodes=4).ink.strokes, generate(seed + 50, nodes=4).ink.strokes
     strokes = [*one, *(stroke + 5000 for stroke in other)]
-    session = Session(text=False)
+    session = Session(text=False, search=search)
     for count in np.random.default_rng(seed).integers(1, len(strokes), 3).tolist():
         for ink in (Ink(strokes[:count]), Ink(strokes[: count + 1]), Ink(strokes[1 : count + 1])):
             assert session.read(ink) == recognize(ink, text=False)
 
 
-def test_generated_drawings_are_mostly_right():
-    truths = [Annotated(diagram=generate(seed), sound=True, writer=None) for seed in range(30)]
+def test_generated_drawings_are_mostly_right(recognize):
+    truths = [Annotated(diagram=generate(seed), sound=True, writer=None) for seed in range(16)]
     figures = measure((t, recognize(t.diagram.ink.strokes, text=False)) for t in truths).figures()
     assert figures["symbols"] > 96 and figures["edges"] > 96

@@ -4,8 +4,6 @@ import re
 
 import pytest
 
-from recognizer import recognize
-
 BOTH = pytest.mark.parametrize("scores", ["learned", "geometry"])
 HEXAGON = [(0.2, 0), (0.8, 0), (1, 0.5), (0.8, 1), (0.2, 1), (0, 0.5)]
 BY_OUTLINE = """
@@ -44,7 +42,7 @@ def test_deleting_a_diagram_rule_removes_that_reading(chain, read, edited_gramma
     assert len(read(sketch, grammar=grammar).edges) == 3
 
 
-def test_diagram_rules_settle_what_the_ink_leaves_open(chain, read):
+def test_diagram_rules_settle_what_the_ink_leaves_open(recognize, chain, read):
     sketch = chain("terminator", "process", "terminator")
     strokes = list(sketch.diagram().ink.strokes)
     backwards = [(200, y) for y in range(296, 216, -8)]

@@ -2,7 +2,6 @@
 
 import pytest
 
-from recognizer import recognize
 from recognizer.primitives.islands import islands
 from recognizer.training.generator import Sketch, generate
 
@@ -125,6 +124,6 @@ def test_an_arrow_that_stops_well_short_still_joins_two_islands(read):
     assert [(edge.source, edge.target) for edge in read(sketch).edges] == [("n1", "n2")]
 
 
-def test_a_chain_whose_legs_are_read_apart_is_still_one_edge(graph):
+def test_a_chain_whose_legs_are_read_apart_is_still_one_edge(recognize, graph):
     truth = generate(101)
     assert graph(recognize(truth.ink.strokes, text=False)) == graph(truth)

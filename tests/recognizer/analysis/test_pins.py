@@ -2,7 +2,7 @@ import random
 
 import pytest
 
-from recognizer import Ink, InputError, Pin, recognize
+from recognizer import Ink, InputError, Pin
 from recognizer.ink import TypedText
 from recognizer.training.generator import generate
 
@@ -63,7 +63,7 @@ def test_a_pin_sets_ink_aside(sketch, read):
     assert read(sketch, pins=[Pin(strokes, "unparsed")]).unparsed == strokes
 
 
-def test_typed_text_labels_the_shape_that_it_sits_in(chain):
+def test_typed_text_labels_the_shape_that_it_sits_in(recognize, chain):
     strokes = chain("connection", "process").diagram().ink.strokes
     typed = [TypedText("A", (192, 15, 208, 35)), TypedText("a note", (600, 0, 700, 20))]
     result = recognize(Ink(strokes, typed=typed), text=False)
@@ -86,7 +86,7 @@ def test_an_impossible_pin_is_refused(sketch, read, pin, cause):
 
 
 @pytest.mark.parametrize("seed", range(25))
-def test_any_pins_are_respected(seed):
+def test_any_pins_are_respected(recognize, seed):
     rng, strokes = random.Random(seed), generate(seed, nodes=4).ink.strokes
     free = rng.sample(range(len(strokes)), len(strokes))
     kinds = rng.choices(["process", "decision", "terminator", "arrow", "text", None], k=3)

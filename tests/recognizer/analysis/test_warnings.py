@@ -1,5 +1,7 @@
 import pytest
 
+from recognizer.training.generator import generate
+
 
 def places(diagram):
     symbols = {symbol.id: symbol for symbol in diagram.symbols}
@@ -42,3 +44,13 @@ def test_loose_arrows_keep_the_end_that_they_have(chain, read):
     result = read(sketch)
     assert {(edge.source, edge.target) for edge in result.loose} == {("n2", None), (None, "n2")}
     assert places(result) == [("loose_tail", "arrow"), ("loose_tip", "arrow"), ("no_end", "process")]
+
+
+def test_warnings_are_about_the_edges_as_they_are_mended(recognize):
+    result = recognize(generate(101).ink.strokes, text=False)
+    leaving, entering = ({getattr(e, side) for e in result.edges + result.loose} for side in ("source", "target"))
+    loose = {edge.id for edge in result.loose}
+    assert not [w for w in result.warnings if w.code.startswith("loose") and w.symbol not in loose]
+    assert not [
+        w for w in result.warnings if w.symbol in {"dead_end": leaving, "unreachable": entering}.get(w.code, ())
+    ]
