@@ -62,7 +62,7 @@ def forms_nets(kind: SymbolType) -> bool:
 
 
 def is_wired(diagram: Diagram) -> bool:
-    return bool(diagram.nets) or any(map(forms_nets, diagram.types))
+    return any(map(forms_nets, diagram.types))
 
 
 def wiring_of(kind: SymbolType) -> Wiring:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import importlib
 import os
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
@@ -12,17 +13,26 @@ from recognizer.files import write_atomically
 
 if TYPE_CHECKING:
     from recognizer.diagram import Diagram
+    from recognizer.symbols import SymbolType
 
 
 @dataclass(frozen=True)
 class Format:
-    """`function(diagram) -> bytes` is in `recognizer.exports.<module>`. New files get the first extension."""
+    """`function(diagram) -> bytes` is in `recognizer.exports.<module>`. New files get the first extension.
+
+    A format that `needs` an attribute serves only the notations in which some type has it.
+    """
 
     name: str
     extensions: tuple[str, ...]
     module: str
     function: str = "render"
     binary: bool = False
+    needs: str | None = None
+
+    def serves(self, types: Iterable[SymbolType]) -> bool:
+        """Whether a notation with these types can be written in it."""
+        return self.needs is None or any(self.needs in kind.exports for kind in types)
 
 
 FORMATS = (
@@ -36,6 +46,9 @@ FORMATS = (
     Format("svg", (".svg",), "clean", "render_svg"),
     Format("png", (".png",), "clean", "render_png", binary=True),
     Format("pdf", (".pdf",), "clean", "render_pdf", binary=True),
+    Format("verilog", (".v",), "verilog", needs="verilog"),
+    Format("truth-table", (".csv",), "truth_table", needs="verilog"),
+    Format("spice", (".cir", ".sp"), "spice", needs="spice"),
     Format("overlay-svg", (".overlay.svg",), "overlay", "render_svg"),
     Format("overlay-png", (".overlay.png",), "overlay", "render_png", binary=True),
 )
@@ -62,6 +75,9 @@ def format_of(path: str | os.PathLike[str]) -> Format:
 def render(diagram: Diagram, format: str) -> bytes:
     """The diagram as the content of a file in the named format."""
     chosen = format_named(format)
+    if not chosen.serves(diagram.types):
+        cause = f"no type of the grammar {diagram.grammar} has the attribute {chosen.needs}"
+        raise InputError(f"this diagram cannot be written as {chosen.name}: {cause}")
     return getattr(importlib.import_module(f"{__name__}.{chosen.module}"), chosen.function)(diagram)
 
 

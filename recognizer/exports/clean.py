@@ -11,7 +11,17 @@ from recognizer.diagram import Diagram
 from recognizer.exports.scene import Fill, Item, Label, Line, Scene, arrow_head
 from recognizer.exports.scene_svg import to_svg
 from recognizer.exports.tidy import Caption, Route, Shape, lines, tidy
-from recognizer.exports.tidy.model import FONT_SIZE, HEAD, LINE_HEIGHT, PEN, TEXT_COLOUR, WRITING_PEN, is_closed, tint
+from recognizer.exports.tidy.model import (
+    DOT,
+    FONT_SIZE,
+    HEAD,
+    LINE_HEIGHT,
+    NEUTRAL,
+    PEN,
+    TEXT_COLOUR,
+    WRITING_PEN,
+    is_closed,
+)
 from recognizer.ink import Array
 
 PNG_SCALE = 2  # pixels for each of the scene's; sharp on a slide
@@ -40,6 +50,8 @@ def scene(diagram: Diagram) -> Scene:
     layout = tidy(diagram)
     items = [item for shape in layout.shapes for item in shape_items(shape)]
     items += [item for route in layout.routes for item in _connector(route)]
+    ring = DOT / 2 * np.exp(2j * np.pi * np.arange(16) / 16).view(float).reshape(-1, 2)
+    items += [Fill(dot + ring, NEUTRAL) for dot in layout.dots]
     captions = [*(s.caption for s in layout.shapes), *(r.caption for r in layout.routes), *layout.notes.values()]
     items += [item for caption in captions if caption for item in _caption(caption)]
     title = f"{diagram.grammar}: {len(diagram.nodes)} nodes, {len(diagram.edges)} edges"
@@ -50,12 +62,15 @@ def shape_items(shape: Shape) -> Iterator[Item]:
     """A shape without its label."""
     outline = shape.lines
     if is_closed(outline[0]) and not shape.frame:
-        yield Fill(outline[0], tint(shape.kind.colour))
+        yield Fill(outline[0], shape.fill)
     yield from (Line(line, shape.kind.colour, PEN) for line in outline)
 
 
 def _connector(route: Route) -> Iterator[Item]:
     points = route.points
+    if not route.headed:
+        yield Line(points, route.colour, PEN)
+        return
     along = lines.lengths(points)
     end = along[-1] - min(HEAD / 2, along[-1])  # a round cap would blunt the tip
     yield Line(np.vstack([points[along < end], lines.points_at(points, np.array([end]))]), route.colour, PEN)

@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from recognizer.diagram import Diagram
+from recognizer.exports.graph import as_graph, graph_labels, is_directed
 from recognizer.exports.scene import POINTS_PER_PIXEL
 from recognizer.exports.tidy import tidy
 from recognizer.exports.tidy.model import FONT_SIZE, tint
-from recognizer.exports.words import labels, left_out, legible, number, safe_ids, shape_word
+from recognizer.exports.words import left_out, legible, number, safe_ids, shape_word
 
 _POINTS_PER_INCH = 72
 _LONGEST_STRING = 2000  # characters; Graphviz refuses a quoted string of over 16 kB
@@ -19,7 +20,8 @@ _SHAPES = (
 
 
 def render(diagram: Diagram) -> bytes:
-    layout, text, ids = tidy(diagram), labels(diagram), safe_ids(diagram, r"[\w .-]{1,200}")
+    diagram = as_graph(diagram)
+    layout, text, ids = tidy(diagram), graph_labels(diagram), safe_ids(diagram, r"[\w .-]{1,200}")
     font = f'fontname="Helvetica", fontsize={number(FONT_SIZE * POINTS_PER_PIXEL)}'
     rows = [f"node [{font}];", f"edge [{font}];"]
     for shape in layout.shapes:
@@ -40,6 +42,7 @@ def render(diagram: Diagram) -> bytes:
     for route in layout.routes[: len(diagram.edges)]:
         edge = route.edge
         attributes = {"label": text[edge.id] or "", "color": route.colour, "type": edge.type}
+        attributes |= {} if is_directed(diagram, edge) else {"dir": "none"}
         rows.append(f'"{ids[str(edge.source)]}" -> "{ids[str(edge.target)]}" [{_listed(attributes)}];')
     rows += [f"// {_quoted(remark)}" for remark in left_out(diagram, ids)]
     return "".join(["digraph {\n", *(f"    {row}\n" for row in rows), "}\n"]).encode()

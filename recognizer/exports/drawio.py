@@ -14,7 +14,7 @@ from lxml import etree
 from recognizer.diagram import Diagram
 from recognizer.exports.markup import add, document
 from recognizer.exports.tidy import Caption, Route, Shape, lines, tidy
-from recognizer.exports.tidy.model import FONT_SIZE, PEN, TEXT_COLOUR, WRITING_PEN, is_closed, tint
+from recognizer.exports.tidy.model import DOT, FONT_SIZE, NEUTRAL, PEN, TEXT_COLOUR, WRITING_PEN, is_closed
 from recognizer.exports.words import number, safe_ids, shape_word
 from recognizer.ink import Array
 from recognizer.readers.markup import Element
@@ -40,6 +40,9 @@ def render(diagram: Diagram) -> bytes:
         _connector(root, route, ids, shapes)
     for id, note in layout.notes.items():
         _caption(root, ids[id], _LAYER, note, note.centre - note.size / 2)
+    for k, dot in enumerate(layout.dots, 1):
+        style: _Style = {"shape": "ellipse", "fillColor": NEUTRAL, "strokeColor": "none"}
+        _geometry(_cell(root, f"dot-{k}", _LAYER, "", style, vertex=1), dot - DOT / 2, np.full(2, DOT))
     return document(file)
 
 
@@ -63,7 +66,7 @@ def _shape(root: Element, id: str, shape: Shape) -> None:
         style |= {"rounded": 1, "arcSize": 100 * kind.round}
     elif not shape.is_box:
         style["shape"] = _stencil([line - corner for line in shape.lines], shape.size, filled=True)
-    fill = "none" if shape.frame else tint(kind.colour)
+    fill = "none" if shape.frame else shape.fill
     style |= {"fillColor": fill, "strokeColor": kind.colour, "strokeWidth": PEN, "foldable": 0, **_TEXT}
     inside = caption.lines if caption and shape.holds_label else ()
     _geometry(_cell(root, id, _LAYER, "\n".join(inside), style, vertex=1), corner, shape.size)
@@ -86,7 +89,12 @@ def _caption(root: Element, id: str, parent: str, caption: Caption, corner: Arra
 def _connector(root: Element, route: Route, ids: dict[str, str], shapes: dict[str, Shape]) -> None:
     edge, points, caption = route.edge, route.handles, route.caption
     style: _Style = {"edgeStyle": "orthogonalEdgeStyle" if route.style == "orthogonal" else "none", "rounded": 0}
-    style |= {"curved": int(route.style == "curved"), "endArrow": "block", "endFill": 1, "foldable": 0}
+    style |= {
+        "curved": int(route.style == "curved"),
+        "endArrow": "block" if route.headed else "none",
+        "endFill": 1,
+        "foldable": 0,
+    }
     style |= {"strokeColor": route.colour, "strokeWidth": PEN, "labelBackgroundColor": "none", **_TEXT}
     glued, free = {}, {}
     for role, side, node, point in (
@@ -99,7 +107,9 @@ def _connector(root: Element, route: Route, ids: dict[str, str], shapes: dict[st
             x, y = shapes[node].share(point)
             style |= {f"{side}X": f"{x:.4g}", f"{side}Y": f"{y:.4g}", f"{side}Perimeter": 0}
             glued[role] = ids[node]
-    cell = _cell(root, ids[edge.id], _LAYER, "\n".join(caption.lines if caption else ()), style, edge=1, **glued)
+    cell = _cell(
+        root, ids[edge.id] + route.suffix, _LAYER, "\n".join(caption.lines if caption else ()), style, edge=1, **glued
+    )
     geometry = add(cell, "mxGeometry", relative=1, **{"as": "geometry"})
     for name, (x, y) in free.items():
         add(geometry, "mxPoint", x=x, y=y, **{"as": name})

@@ -15,7 +15,7 @@ import numpy as np
 from recognizer.diagram import Diagram
 from recognizer.exports.scene import WHITE
 from recognizer.exports.tidy import Caption, Route, Shape, tidy
-from recognizer.exports.tidy.model import FONT_SIZE, LINE_HEIGHT, PEN, TEXT_COLOUR, WRITING_PEN, is_closed, tint
+from recognizer.exports.tidy.model import DOT, FONT_SIZE, LINE_HEIGHT, NEUTRAL, PEN, TEXT_COLOUR, WRITING_PEN, is_closed
 from recognizer.exports.words import safe_ids, shape_word
 from recognizer.ink import Array
 
@@ -34,7 +34,11 @@ def render(diagram: Diagram) -> bytes:
         holders[shape.node.id] = shape, next(part for part in parts if part["id"] == ids[shape.node.id])
         elements += parts
     for route in layout.routes:
-        elements += _arrow(ids[route.edge.id], route, holders)
+        elements += _arrow(ids[route.edge.id] + route.suffix, route, holders)
+    for k, dot in enumerate(layout.dots, 1):
+        elements.append(
+            _element(f"dot-{k}", "ellipse", dot - DOT / 2, np.full(2, DOT), NEUTRAL, backgroundColor=NEUTRAL)
+        )
     for id, note in layout.notes.items():
         elements += _grouped(ids[id], _caption(ids[id], note, None))
     head = json.dumps({"type": "excalidraw", "version": 2, "source": "inkgraph"})[:-1]
@@ -73,7 +77,7 @@ def _grouped(id: str, parts: list[_Element]) -> list[_Element]:
 
 
 def _shape(id: str, shape: Shape) -> list[_Element]:
-    colour, fill = shape.kind.colour, _CLEAR if shape.frame else tint(shape.kind.colour)
+    colour, fill = shape.kind.colour, _CLEAR if shape.frame else shape.fill
     word = shape_word(shape.kind, "excalidraw", "rectangle|diamond|ellipse") or ("rectangle" if shape.is_box else None)
     corner, parts = np.array(shape.box[:2]), []
     if word:
@@ -89,7 +93,9 @@ def _shape(id: str, shape: Shape) -> list[_Element]:
 
 
 def _arrow(id: str, route: Route, holders: dict[str, tuple[Shape, _Element]]) -> list[_Element]:
-    arrow = _line(id, "arrow", route.handles, route.colour, endArrowhead="triangle", elbowed=False)
+    arrow = _line(
+        id, "arrow", route.handles, route.colour, endArrowhead="triangle" if route.headed else None, elbowed=False
+    )
     arrow |= {"roundness": _SMOOTH if route.style == "curved" else None, "customData": {"type": route.edge.type}}
     for key, node, end in (("startBinding", route.edge.source, 0), ("endBinding", route.edge.target, -1)):
         if node is not None:
@@ -99,7 +105,7 @@ def _arrow(id: str, route: Route, holders: dict[str, tuple[Shape, _Element]]) ->
             arrow[key] = {"elementId": holder["id"], "focus": 0, "gap": 1, "fixedPoint": spot, "mode": "inside"}
             if (bound := {"id": id, "type": "arrow"}) not in holder["boundElements"]:
                 holder["boundElements"].append(bound)
-    return _grouped(id, [arrow, *_caption(f"{id}-label", route.caption, arrow)])
+    return _grouped(id, [arrow, *_caption(f"{id}-label", route.caption, arrow if route.headed else None)])
 
 
 def _caption(id: str, caption: Caption | None, container: _Element | None) -> list[_Element]:

@@ -8,6 +8,7 @@ from lxml import etree
 
 from recognizer.diagram import Diagram, Edge, Node
 from recognizer.exports.clean import shape_items
+from recognizer.exports.graph import as_graph
 from recognizer.exports.markup import add, document
 from recognizer.exports.scene import Scene
 from recognizer.exports.scene_svg import to_svg
@@ -31,6 +32,7 @@ _KEYS = {
 
 
 def render(diagram: Diagram) -> bytes:
+    diagram = as_graph(diagram)
     layout, text, ids = tidy(diagram), labels(diagram), safe_ids(diagram, r".+")
     root = etree.Element(f"{{{_GRAPHML}}}graphml", nsmap={None: _GRAPHML, "y": _YED})  # type: ignore[dict-item]
     for owner, keys in _KEYS.items():
@@ -96,7 +98,7 @@ def _edge_graphics(parent: Element, route: Route, source: Shape, target: Shape) 
     for x, y in route.handles[1:-1]:
         add(path, "y:Point", x=x, y=y)
     add(edge, "y:LineStyle", color=route.colour, type="line", width=PEN)
-    add(edge, "y:Arrows", source="none", target="standard")
+    add(edge, "y:Arrows", source="none", target="standard" if route.headed else "none")
     _label(edge, "y:EdgeLabel", route.caption, modelName="side_slider", ratio=0.5, distance=4)
     add(edge, "y:BendStyle", smoothed=str(route.style == "curved").lower())
 

@@ -5,8 +5,9 @@ from __future__ import annotations
 import re
 
 from recognizer.diagram import Diagram
+from recognizer.exports.graph import as_graph, graph_labels, is_directed
 from recognizer.exports.tidy.model import TEXT_COLOUR, tint
-from recognizer.exports.words import labels, left_out, legible, safe_ids, shape_word
+from recognizer.exports.words import left_out, legible, safe_ids, shape_word
 from recognizer.symbols import SymbolType
 
 # Shapes that every version of Mermaid has, by their present names.
@@ -39,7 +40,8 @@ _SPECIAL = re.compile(
 
 
 def render(diagram: Diagram) -> bytes:
-    ids, text = safe_ids(diagram), labels(diagram)
+    diagram = as_graph(diagram)
+    ids, text = safe_ids(diagram), graph_labels(diagram)
     rows = []
     members: dict[SymbolType, list[str]] = {}
     for node in diagram.nodes:
@@ -52,7 +54,8 @@ def render(diagram: Diagram) -> bytes:
         members.setdefault(kind, []).append(id)
     for edge in diagram.edges:
         label = f'|"{_escaped(words)}"|' if (words := text[edge.id]) else ""
-        rows.append(f"{ids[str(edge.source)]} -->{label} {ids[str(edge.target)]}")
+        line = "-->" if is_directed(diagram, edge) else "---"
+        rows.append(f"{ids[str(edge.source)]} {line}{label} {ids[str(edge.target)]}")
     for number, (kind, group) in enumerate(members.items(), 1):
         name = f"{kind.name}Type" if re.fullmatch("[a-z]+", kind.name) else f"type{number}"
         rows.append(f"classDef {name} fill:{tint(kind.colour)},stroke:{kind.colour},color:{TEXT_COLOUR}")

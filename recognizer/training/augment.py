@@ -37,7 +37,13 @@ def traces_of(diagram: Diagram) -> list[Trace]:
 
 def varied(diagram: Diagram, rng: np.random.Generator, on_paper: bool = False) -> list[Trace]:
     """Another way to have drawn the diagram, or a part of it. A drawing on paper is mostly finished."""
-    traces = traces_of(diagram)
+    return varied_traces(diagram, traces_of(diagram), rng, on_paper)
+
+
+def varied_traces(
+    diagram: Diagram, traces: list[Trace], rng: np.random.Generator, on_paper: bool, force: float = 1.0
+) -> list[Trace]:
+    """The same, from strokes that draw the diagram. `force` scales how far symbols are moved from their places."""
     writing = {k for k, symbol in enumerate(diagram.symbols) if isinstance(symbol, Text)}
     if rng.random() < (0.05 if on_paper else 0.22):
         traces = _under_way(traces, rng)
@@ -47,7 +53,7 @@ def varied(diagram: Diagram, rng: np.random.Generator, on_paper: bool = False) -
         share = rng.choice([0.3, 0.6, 1.0])
         unwritten = {k for k in sorted(writing) if rng.random() < share}
         traces = [t for t in traces if t.owner not in unwritten] or traces
-    _reshape_symbols(traces, writing, rng, 0.3 if on_paper and rng.random() < 0.7 else 1.0)
+    _reshape_symbols(traces, writing, rng, force * (0.3 if on_paper and rng.random() < 0.7 else 1.0))
     if rng.random() < 0.3 and not on_paper:
         traces = [part for t in traces for part in ([t] if t.owner in writing else _lifted(t, rng))]
     if rng.random() < 0.15 and not on_paper:

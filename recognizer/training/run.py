@@ -26,8 +26,11 @@ from recognizer.training.augment import varied
 from recognizer.training.examples import Example, batch_of, example_of
 from recognizer.training.generator import Style, generate
 from recognizer.training.pictures import as_traced
+from recognizer.training.wired import Wired
+from recognizer.wiring import forms_nets
 
 STEPS = 16_000  # at effort 1; about a quarter of an hour on two cores
+_WIRED_STEPS = 8_000  # fewer, as these go on from the flowchart's weights
 _GENERATED_SHARE = 0.5
 _REPLAYED = 2  # earlier examples beside the new one in each batch: making one costs more than learning from it
 _MEMORY = 5_000  # examples kept for replay, about 0.8 GB
@@ -117,15 +120,22 @@ def train(
 
     Generated flowcharts join them where the grammar has all the generator's symbols. A run that is
     stopped leaves its latest weights beside `out`, as <stem>.checkpoint.npz. With `pictures`, the drawings are rendered
-    and traced, and training goes on from the grammar's weights for the pen.
+    and traced, and training goes on from the grammar's weights for the pen. A notation with wires needs no graph in its
+    truth, and goes on from the flowchart's weights.
     """
-    usable = [d.diagram for d in drawings if d.sound and d.diagram.ink and d.diagram.ink.strokes]
+    notation = load_grammar(grammar)
+    wired = any(map(forms_nets, notation.types.values()))
+    usable = [d.diagram for d in drawings if (d.sound or wired) and d.diagram.ink and d.diagram.ink.strokes]
     if not usable:
         raise InputError("no drawing has ink and a graph that agrees with it, so there is nothing to learn from")
-    notation = load_grammar(grammar)
-    source = _Flowcharts(usable, notation.types.keys() >= _GENERATED_TYPES, seed, pictures)
-    start = Weights.load(notation.weights) if pictures and notation.weights else None
-    learn(source, out, steps=max(1, round(STEPS * effort)), seed=seed, start=start, progress=progress)
+    start = notation.weights if pictures else None
+    source: Source
+    if wired:
+        source, start = Wired(usable, notation.types, seed, pictures), start or load_grammar("flowchart").weights
+    else:
+        source = _Flowcharts(usable, notation.types.keys() >= _GENERATED_TYPES, seed, pictures)
+    steps = max(1, round((_WIRED_STEPS if wired else STEPS) * effort))
+    learn(source, out, steps=steps, seed=seed, start=Weights.load(start) if start else None, progress=progress)
 
 
 def learn(

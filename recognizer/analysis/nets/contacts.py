@@ -14,11 +14,13 @@ import shapely
 from shapely import affinity
 
 from recognizer.analysis.nets.parts import Part, Touch
-from recognizer.ink import Array
+from recognizer.ink import Array, Box
 from recognizer.primitives.polylines import Polylines, arc_lengths, as_complex, as_pairs, extent, resampled
 
-_REACH = 0.3  # the widest gap straight ahead of a wire's end, or overshoot behind it, that is bridged
-_SIDEWAYS = 2.2  # how much more a gap counts to the side: parallel wires are often close
+_REACH = 0.38  # the widest gap straight ahead of a wire's end, or overshoot behind it, that is bridged
+_BEHIND = 1.5  # how much more an overshoot counts
+_SIDEWAYS = 1.8  # how much more a gap counts to the side: parallel wires are often close
+_BY_DOT = 0.14  # a dot that is on fewer than two wires joins those that are this close
 _ON = 0.05  # an end is on every wire that is this close
 _TO_PART = 0.55  # how much less a gap counts before a part
 _MISPLACED = 0.3  # the gap that it equals to meet a part one box width further from a terminal than is usual
@@ -26,6 +28,8 @@ _USUAL_MISFIT = 0.35  # box widths
 _LAST_REACH = 0.5  # from a terminal that no wire ends at, to whatever passes it
 _DOT, _SPECK = 0.4, 0.1  # a piece is a dot up to the first size if it is curled up, and always up to the second
 _CURLED = 1.9  # length over size
+_BLOT = 0.7  # the length of wire at an end that is looked at for a dot drawn without lifting the pen
+_NAMED = 0.8  # the end nearest to some writing, within this gap, joins only the wires that it is right on
 _HEADING = 0.2  # the length of wire that gives an end its direction
 _CORE = 0.5  # a wire that enters this share of a part's hull runs through the part
 _STEP = 0.04  # between the points at which a wire is cut
@@ -45,10 +49,11 @@ class Contacts:
     """The conductors are the stretches of the lines outside the parts, and the places where two parts touch.
 
     `origin[c]` is the line that conductor c is from, or None. `joints` are pairs of conductors that are joined, and
-    `free` the (conductor, point) ends that meet nothing. The parts are left in their orientations.
+    `free` the (conductor, point) ends that meet nothing, or point at a name. The parts are left in their orientations.
     """
 
-    def __init__(self, parts: Sequence[Part], lines: Sequence[Array], traced: bool) -> None:
+    def __init__(self, parts: Sequence[Part], lines: Sequence[Array], names: Sequence[Box], traced: bool) -> None:
+        self._names = shapely.STRtree([shapely.box(*box) for box in names])
         self._parts, self._hulls = parts, shapely.STRtree([part.hull for part in parts])
         sizes = [part.size for part in parts if not part.is_hub] or [extent(line) / 2 for line in lines]
         self.unit = float(np.median(sizes or [1.0])) or 1.0
@@ -85,9 +90,17 @@ class Contacts:
         size = np.abs(laid.high - laid.low)
         curled = (size < _DOT * self.unit) & (laid.length > _CURLED * size)
         dots = np.flatnonzero(curled | (size < _SPECK * self.unit)).tolist()
-        for dot in dots:
-            blot = self._wires.geometries[dot].convex_hull
-            self.joints += [(dot, c) for c in self._wires.query(blot, "dwithin", _ON * self.unit).tolist()]
+        blots = [(dot, self._wires.geometries[dot].convex_hull) for dot in dots]
+        shares = _BLOT * self.unit / np.maximum(laid.length, _BLOT * self.unit)[:, None] * np.linspace(0, 1, 16)
+        for tails in (laid.at(shares), laid.at(1 - shares)):
+            wound = np.hypot(np.ptp(tails.real, axis=1), np.ptp(tails.imag, axis=1)) < _BLOT * self.unit / _CURLED
+            wound &= laid.length > _BLOT * self.unit
+            blots += [(c, _shape(tails[c]).convex_hull) for c in np.flatnonzero(wound).tolist() if c not in dots]
+        for own, blot in blots:
+            under = self._wires.query(blot, "dwithin", _ON * self.unit)
+            if len(under) < 2 + (own in dots):
+                under = self._wires.query(blot, "dwithin", _BY_DOT * self.unit)
+            self.joints += [(own, c) for c in under.tolist()]
         return set(dots)
 
     def _ends(self, dots: set[int]) -> list[tuple[int, Touch]]:
@@ -110,7 +123,8 @@ class Contacts:
         end, other = tree.query(points, "dwithin", reach * self.unit)
         nearest = shapely.get_coordinates(shapely.shortest_line(points[end], tree.geometries[other]))[1::2]
         step = (as_complex(nearest) - at[end]) * np.where(away[end] == 0, 1, away[end].conj()) / self.unit
-        for e, k, gap in zip(end.tolist(), other.tolist(), np.hypot(step.real, _SIDEWAYS * step.imag), strict=True):
+        weighed = np.hypot(np.where(step.real > 0, _BEHIND, 1) * step.real, _SIDEWAYS * step.imag)
+        for e, k, gap in zip(end.tolist(), other.tolist(), weighed, strict=True):
             gaps[e][k] = float(gap)
         return gaps
 
@@ -118,9 +132,20 @@ class Contacts:
         """Each end goes to the nearest part or wire. The parts are turned to the ends that they are nearest to."""
         to_wires = self._gaps(ends, self._wires, _REACH)
         to_parts = self._gaps(ends, self._hulls, _REACH / _TO_PART)
+        for e, (c, touch) in enumerate(ends):  # a short wire meets a part with its nearer end only
+            if abs(touch.at - ends[e ^ 1][1].at) > 0.7 * np.abs(np.diff(self.lines[c])).sum():
+                far = [p for p, gap in to_parts[e].items() if to_parts[e ^ 1].get(p, np.inf) < gap]
+                to_parts[e] = {p: gap for p, gap in to_parts[e].items() if p not in far}
+        named = self._named(ends)
+        for e in named:
+            to_wires[e] = {c: gap for c, gap in to_wires[e].items() if gap <= _ON}
         touches = defaultdict(list)
         for (c, touch), wires, parts in zip(ends, to_wires, to_parts, strict=True):
             wires.pop(c, None)
+            for p in list(parts):
+                smaller = (q for q in parts if self._parts[q].size < self._parts[p].size / 2)
+                if any(parts[q] <= parts[p] + _ON for q in smaller):  # a small part on a large one shields it
+                    del parts[p]
             if parts and _TO_PART * min(parts.values()) <= min([_REACH, *wires.values()]):
                 touches[min(parts, key=parts.__getitem__)].append(touch)
         for p, part in enumerate(self._parts):
@@ -139,7 +164,18 @@ class Contacts:
             elif least < _REACH:
                 self.joints += [(c, other) for other, gap in wires.items() if gap <= max(least, _ON)]
             else:
-                self.free.append((c, touch.at))
+                named.add(e)
+        self.free = [(ends[e][0], ends[e][1].at) for e in sorted(named)]
+
+    def _named(self, ends: Sequence[tuple[int, Touch]]) -> set[int]:
+        """For each block of writing, the nearest end that points at it."""
+        best: dict[int, tuple[float, int]] = {}
+        for e, gaps in enumerate(self._gaps(ends, self._names, _NAMED)):
+            for name, gap in gaps.items():
+                centre = complex(*self._names.geometries[name].centroid.coords[0])
+                if gap < _NAMED and ((centre - ends[e][1].at) * ends[e][1].away.conjugate()).real < 0:
+                    best[name] = min(best.get(name, (gap, e)), (gap, e))
+        return {e for _, e in best.values()}
 
     def _across(self, ends: Sequence[tuple[int, Touch]], to_wires: Sequence[dict[int, float]]) -> dict[int, int]:
         """A tracer may break a line where it crosses another. For such an end, the conductor that goes on from it."""

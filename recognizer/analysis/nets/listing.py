@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Container, Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from graphlib import CycleError, TopologicalSorter
 from itertools import zip_longest
 
 import numpy as np
@@ -119,6 +120,10 @@ def _edge(id: str, wire: str, body: Sequence[Edge], ends: _Ends, draft: Draft) -
     )
 
 
+def _noun(part: Part) -> str:
+    return part.node.type.replace("_", " ") + " symbol"
+
+
 def _problems(nodes: dict[Part, Node], drafts: Sequence[Draft]) -> Iterator[Problem]:
     def problem(code: str, part: Part, message: str) -> Problem:
         return Problem(code=code, message=message, symbol=part.node.id, box=nodes[part].box)
@@ -128,14 +133,25 @@ def _problems(nodes: dict[Part, Node], drafts: Sequence[Draft]) -> Iterator[Prob
         for part, name in draft.terminals:
             met[part].append((name, draft))
     for part, own in met.items():
-        kind = part.node.type.replace("_", " ")
+        kind = _noun(part)
         for name in dict.fromkeys(place.name for place in part.places if not place.optional):
             here = [(one, draft) for one, draft in own if part.wiring.places(one)[0].name == name]
             if not here:
                 yield problem("open_terminal", part, f"terminal {name} of this {kind} has no wire")
             for one in (one for one, draft in here if len(draft.terminals) == 1 and not draft.named):
                 yield problem("open_terminal", part, f"the wire at terminal {one} of this {kind} leads nowhere")
+    for draft in (draft for draft in drafts if len(draft.terminals) > 1 and not draft.drivers() and not draft.named):
+        if all(part.wiring.drives for part, _ in draft.terminals):
+            part, name = draft.terminals[0]
+            yield problem("no_driver", part, f"nothing drives the wire at terminal {name} of this {_noun(part)}")
+    order: TopologicalSorter[Part] = TopologicalSorter()
+    for draft in (draft for draft in drafts if draft.drivers()):
+        for part in (part for part, name in draft.terminals if part.wiring.drives not in (None, name)):
+            order.add(part, *draft.drivers())
+    try:
+        order.prepare()
+    except CycleError as error:
+        part = error.args[1][0]
+        yield problem("loop", part, f"what this {_noun(part)} drives comes back to it, so it may hold a state")
     for part in (part for draft in drafts for part in draft.drivers()[1:]):
-        yield problem(
-            "two_drivers", part, f"this {part.node.type.replace('_', ' ')} drives a wire that is driven already"
-        )
+        yield problem("two_drivers", part, f"this {_noun(part)} drives a wire that is driven already")

@@ -15,10 +15,11 @@ from recognizer.analysis.nets.listing import Draft, listed
 from recognizer.analysis.nets.parts import Part, Touch
 from recognizer.diagram import Diagram, Edge, Node, Text
 from recognizer.ink import Array, Pin
-from recognizer.primitives.polylines import as_complex
+from recognizer.primitives.polylines import as_complex, extent
 from recognizer.wiring import forms_nets
 
-_NAME_REACH = 0.9  # from a wire's free end to its name, in units and heights of the name together
+_NAME_REACH = 1.2  # from a wire's free end to its name, in units and heights of the name together
+_SCRAP = 0.35  # units
 _ONE_WIRE = 0.15  # box widths within which two ends of one net are the same wire, drawn twice
 
 
@@ -40,7 +41,9 @@ def wired(diagram: Diagram, drawn: Mapping[str, Sequence[Array]] | None = None) 
     wires = [replace(wire, text=None) if wire.id in written else wire for wire in wires]
     parts = [Part(node, diagram.type_of(node), lines(node)) for node in diagram.nodes]
     pieces = [(wire, line) for wire in wires for line in lines(wire)]
-    found = Contacts(parts, [line for _, line in pieces], ink.picture is not None)
+    loose = [text for text in diagram.texts if text.owner not in {node.id for node in diagram.nodes}]
+    names = [text.box for text in loose] if any(diagram.type_of(wire).label != "none" for wire in wires) else []
+    found = Contacts(parts, [line for _, line in pieces], names, ink.picture is not None)
     conductors: dict[str, list[int]] = defaultdict(list)
     for c, k in enumerate(found.origin):
         if k is not None:
@@ -63,6 +66,10 @@ def wired(diagram: Diagram, drawn: Mapping[str, Sequence[Array]] | None = None) 
         near = None if text.owner in pins else _named_by(text, ends, found.unit)
         if net := near or home.get(text.owner or ""):
             net.texts.append(text)
+    for net in nets:  # a scrap of ink at a side that takes any number of wires is not one more of them
+        scrap = net.wires and extent(np.reshape([w.box for w in net.wires], (-1, 2)) @ [1, 1j]) < _SCRAP * found.unit
+        if scrap and not net.named and len({contact.part for contact in net.contacts}) == 1:
+            net.contacts = [c for c in net.contacts if not c.part.nearest(c.touch)[1].several]
     _direct(parts, nets)
     _number(nets)
     return listed(diagram, parts, nets, pins)

@@ -29,9 +29,9 @@ EDGE_LABEL, NOTE = 150, 300  # the widths at which they wrap
 FRAME = 0.4  # a shape is a frame if it holds another with at most this share of its area
 
 
-def tidy(diagram: Diagram) -> Layout:
-    """The same diagram always gives the same layout, whatever its units."""
-    page = _Page(diagram)
+def tidy_graph(diagram: Diagram) -> Layout:
+    """The layout of a diagram with no wires."""
+    page = Page(diagram)
     shapes = {node.id: page.shape(node) for node in diagram.nodes}
     frames = _frames(list(shapes.values()))
     regions = {shape: region(shape.lines) for shape in shapes.values()}
@@ -53,10 +53,10 @@ def tidy(diagram: Diagram) -> Layout:
     route_all(drawn, regions)
     _place_labels(regions, spots, notes)
     ordered = [frame for frame, _ in reversed(frames)] + [shape for shape in regions if not shape.frame]
-    return _on_page(ordered, [course.route for course in drawn], notes)
+    return on_page(ordered, [course.route for course in drawn], notes)
 
 
-class _Page:
+class Page:
     """The diagram's parts in pixels."""
 
     def __init__(self, diagram: Diagram) -> None:
@@ -72,7 +72,7 @@ class _Page:
         sides = np.abs(np.reshape([np.subtract(node.box[2:], node.box[:2]) for node in diagram.nodes], (-1, 2)))
         usual = [side for side in np.sqrt(sides).prod(axis=1) if side > 0]
         unit = float(np.median(usual)) / USUAL_SHAPE if usual else extent / USUAL_DRAWING
-        self.unit = max(unit, extent / LARGEST_DRAWING) or 1.0
+        self.extent, self.unit = extent, max(unit, extent / LARGEST_DRAWING) or 1.0
 
     def points(self, points: Array) -> Array:
         reach = 2 * LARGEST_DRAWING * self.unit
@@ -172,7 +172,8 @@ def _place_labels(
             route.caption = captions.beside(route.caption, own, wanted, obstacles)
 
 
-def _on_page(shapes: list[Shape], routes: list[Route], notes: dict[str, Caption]) -> Layout:
+def on_page(shapes: list[Shape], routes: list[Route], notes: dict[str, Caption], dots: Array | None = None) -> Layout:
+    """Moves everything onto a page that fits it."""
     owners: list[Shape | Route] = [*shapes, *routes]
     written = [*notes.values(), *(owner.caption for owner in owners if owner.caption)]
     parts = [line for shape in shapes for line in (*shape.lines, rectangle(shape.box))]
@@ -187,4 +188,4 @@ def _on_page(shapes: list[Shape], routes: list[Route], notes: dict[str, Caption]
         owner.caption = owner.caption and owner.caption.at(owner.caption.centre + shift)
     notes = {id: note.at(note.centre + shift) for id, note in notes.items()}
     width, height = (math.ceil(round(side, 3)) + 2 * MARGIN for side in (x1 - x0, y1 - y0))
-    return Layout(width, height, tuple(shapes), tuple(routes), notes)
+    return Layout(width, height, tuple(shapes), tuple(routes), notes, () if dots is None else tuple(dots + shift))

@@ -18,9 +18,11 @@ LINE_HEIGHT = 1.25  # font sizes
 PEN = 1.5
 WRITING_PEN = 1.3
 HEAD = 10  # an arrow head's length
+DOT = 7  # across the dot where wires join
 TEXT_COLOUR = "#0f172a"
 NEUTRAL = "#475569"
 _HANDLE_ERROR = 1.5  # how far the line through a curve's handles may stray from it
+_LARGEST_DOT = 10.5
 _TINT = 0.09  # how much of a shape's colour its fill has; pale enough for dark text
 
 Style = Literal["orthogonal", "straight", "curved"]
@@ -90,6 +92,12 @@ class Shape:
         return not self.kind.round and self.kind.outline == RECTANGLE
 
     @property
+    def fill(self) -> str:
+        """A tint of its colour, or the colour itself for a mere dot in a schematic."""
+        dot = "terminals" in self.kind.exports and self.size.max() < _LARGEST_DOT
+        return self.kind.colour if dot else tint(self.kind.colour)
+
+    @property
     def holds_label(self) -> bool:
         return self.kind.label == "inside" and not self.frame
 
@@ -102,7 +110,8 @@ class Shape:
 class Route:
     """A connector from tail to tip, as two or more points. A `curved` one is a smooth line through them.
 
-    One that merges into another follows it to their target; `points[junction]` is where they meet.
+    One that merges into another follows it to their target; `points[junction]` is where they meet. A wire is not
+    `headed`, and may have more routes than one: the others are numbered by `branch`, from 1.
     """
 
     edge: Edge
@@ -111,6 +120,13 @@ class Route:
     style: Style = "straight"
     caption: Caption | None = None
     junction: int | None = None
+    headed: bool = True
+    branch: int = 0
+
+    @property
+    def suffix(self) -> str:
+        """What sets its id apart from its edge's."""
+        return f"-{self.branch}" if self.branch else ""
 
     @property
     def handles(self) -> Array:
@@ -120,10 +136,14 @@ class Route:
 
 @dataclass(frozen=True, eq=False)
 class Layout:
-    """A page. Frames come before the shapes in them; `notes` are the free texts, by id."""
+    """A page. Frames come before the shapes in them; `notes` are the free texts, by id.
+
+    Routes are in the order of the edges and loose connectors, with branches last. `dots` are where wires join.
+    """
 
     width: int
     height: int
     shapes: tuple[Shape, ...]
     routes: tuple[Route, ...]
     notes: dict[str, Caption]
+    dots: tuple[Array, ...] = ()

@@ -175,7 +175,7 @@ def test_units_do_not_matter(unit):
     assert picture(unit) == picture(1)
 
 
-@pytest.mark.parametrize("format", [format.name for format in FORMATS])
+@pytest.mark.parametrize("format", [format.name for format in FORMATS if not format.needs])
 def test_every_format_repeats_exactly(drawing, format):
     assert render(drawing(7), format) == render(drawing(7), format)
 
