@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import functools
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -59,6 +60,11 @@ class Wiring:
 def forms_nets(kind: SymbolType) -> bool:
     """Whether it is a wire: a connector with no direction, whose touching pieces are one net."""
     return kind.role == CONNECTOR and kind.exports.get("forms") == "nets"
+
+
+def cuts_corners(kinds: Iterable[SymbolType]) -> bool:
+    """Whether one stroke may draw wires and parts alike, so that strokes are cut at their corners."""
+    return any(forms_nets(kind) and kind.exports.get("cut") == "corners" for kind in kinds)
 
 
 def is_wired(diagram: Diagram) -> bool:

@@ -2,12 +2,13 @@
 
 from pathlib import Path
 from random import Random
+from typing import Any
 
 import numpy as np
 
 from recognizer import Diagram, Edge, Ink, Node, Text
 from recognizer.grammar import load_grammar
-from recognizer.ink import box_around
+from recognizer.ink import Array, box_around
 from recognizer.primitives.polylines import as_complex, as_pairs
 from recognizer.training.generator import Style
 from recognizer.training.generator.hand import Hand
@@ -27,19 +28,19 @@ NETS = [  # each wire as the x and y of its corners
 NAMES = [("A", 45, 56), ("B", 45, 102), ("Cin", 32, 165), ("S", 765, 100), ("Cout", 795, 280)]
 
 types, hand = load_grammar("logic").types, Hand(Random(1), Style(letter_height=26))
-strokes = []
+strokes: list[Array] = []
 
 
-def drawn(lines):
+def drawn(lines: list[Array]) -> dict[str, Any]:
     strokes.extend(as_pairs(line).round(1) for line in lines)
     return {"strokes": tuple(range(len(strokes) - len(lines), len(strokes))), "box": box_around(strokes[-len(lines) :])}
 
 
-def gate(name, x, y):
+def gate(name: str, x: int, y: int) -> list[Array]:
     return [hand.draw(as_complex(line)) for line in types[name].lines((x, y, x + 90, y + 80))]
 
 
-def wire(corners):
+def wire(corners: str) -> Array:
     return hand.draw(as_complex(np.array(corners.split(), float).reshape(-1, 2)))
 
 

@@ -28,7 +28,7 @@ _Effort = Annotated[float, typer.Option("--effort", metavar="X", help="Scales th
 
 
 def train(
-    folder: Annotated[str, typer.Argument(metavar="DIR", help="The flowchart database, or annotated InkML files.")],
+    folder: Annotated[str, typer.Argument(metavar="DIR", help="Annotated InkML, or labelled pictures of circuits.")],
     output: _Weights = "weights.npz",
     seed: _Seed = 0,
     grammar: Grammar = "flowchart",
@@ -39,22 +39,35 @@ def train(
 ) -> None:
     """Learn scores from annotated drawings.
 
-    Files named in the folder's listInkML_Test.txt are never used.
+    Files named in the folder's listInkML_Test.txt, or in its subfolder test, are never used.
     """
     from penapp.cli.outputs import Protected
-    from recognizer.evaluation.dataset import list_drawings
+    from recognizer.evaluation.dataset import is_picture, list_cases, list_drawings
+    from recognizer.grammar import load_grammar
+    from recognizer.wiring import forms_nets
 
     _check_effort(effort)
-    paths = list_drawings(folder, "train")
-    Protected([*paths, grammar]).check(output)
     check_recognizer(grammar, "geometry")
+    if not any(map(forms_nets, load_grammar(grammar).types.values())):
+        paths = list_drawings(folder, "train")
+    elif not is_picture((paths := list_cases(folder, "train"))[0]):
+        from recognizer.training.wired import training_files
+
+        paths = training_files(folder)
+    Protected([*paths, grammar]).check(output)
 
     from recognizer import training
 
-    with _started(paths) as (drawings, progress):
-        training.train(
-            drawings, Path(output), grammar=grammar, seed=seed, effort=effort, pictures=pictures, progress=progress
-        )
+    if is_picture(paths[0]):
+        from recognizer.training.circuits.run import train_circuits
+
+        with _progress() as progress:
+            train_circuits(Path(folder), Path(output), grammar=grammar, seed=seed, effort=effort, progress=progress)
+    else:
+        with _started(paths) as (drawings, progress):
+            training.train(
+                drawings, Path(output), grammar=grammar, seed=seed, effort=effort, pictures=pictures, progress=progress
+            )
     options = f"--scores {shlex.quote(output)}" + (
         "" if grammar == "flowchart" else f" --grammar {shlex.quote(grammar)}"
     )
@@ -96,10 +109,8 @@ def _check_effort(effort: float) -> None:
 
 
 @contextlib.contextmanager
-def _started(paths: list[Path]) -> Iterator[tuple[list[Drawing], Callable[[str, int, int], None]]]:
-    """The drawings, and a function that shows the progress of training on them."""
-    from recognizer.evaluation.dataset import read_truth
-
+def _progress() -> Iterator[Callable[[str, int, int], None]]:
+    """A function that shows the progress of training."""
     if importlib.util.find_spec("torch") is None:
         raise InkgraphError('training needs PyTorch: install inkgraph with its "train" extra')
     logged: set[tuple[str, int]] = set()
@@ -112,9 +123,19 @@ def _started(paths: list[Path]) -> Iterator[tuple[list[Drawing], Callable[[str, 
                 logged.add(step)
                 terminal.note(f"{stage}: {done}/{total}")
 
+        yield progress
+
+
+@contextlib.contextmanager
+def _started(paths: list[Path]) -> Iterator[tuple[list[Drawing], Callable[[str, int, int], None]]]:
+    """The drawings, and a function that shows the progress of training on them."""
+    from recognizer.evaluation.dataset import read_truth
+
+    with _progress() as progress:
         drawings = []
         for path in paths:
             drawings.append(read_truth(path))
-            advance("Reading", len(drawings), len(paths))
+            if sys.stderr.isatty():
+                progress("Reading", len(drawings), len(paths))
         terminal.note(f"Training on {terminal.counted(len(drawings), 'drawing')}")
         yield drawings, progress

@@ -32,12 +32,15 @@ class Example(NamedTuple):
     types: Array
 
 
-def example_of(diagram: Diagram, traces: Sequence[Trace], types: Sequence[str], nets: bool = False) -> Example:
+def example_of(
+    diagram: Diagram, traces: Sequence[Trace], types: Sequence[str], nets: bool = False, corners: bool = False
+) -> Example:
     """One example from strokes that draw the diagram or a part of it.
 
-    With `nets` the connectors are wires: each piece of one stands alone, and has no source or target.
+    With `nets` the connectors are wires: each piece of one stands alone, and has no source or target. `corners`
+    is as for `Page`.
     """
-    page = Page([np.stack([t.points.real, t.points.imag], axis=1) for t in traces])
+    page = Page([np.stack([t.points.real, t.points.imag], axis=1) for t in traces], corners=corners)
     owner = np.array([_owner_of(page, piece, traces[stroke]) for piece, stroke in enumerate(page.stroke)])
     return example_on(page, owner, diagram, types, nets)
 

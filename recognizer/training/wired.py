@@ -2,15 +2,21 @@
 
 from __future__ import annotations
 
+import contextlib
+import os
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from pathlib import Path
 from random import Random
 
 import numpy as np
 
 from recognizer.diagram import Diagram, Node, Text
+from recognizer.errors import InputError
+from recognizer.evaluation.dataset import list_drawings
 from recognizer.ink import Array
 from recognizer.primitives.polylines import as_complex
+from recognizer.readers import read_annotated
 from recognizer.scoring.network import OTHER
 from recognizer.symbols import NODE, SymbolType
 from recognizer.training.augment import Trace, traces_of, varied_traces
@@ -19,7 +25,7 @@ from recognizer.training.generator import Style
 from recognizer.training.generator.hand import Hand
 from recognizer.training.generator.writing import write
 from recognizer.training.pictures import as_traced
-from recognizer.wiring import wiring_of
+from recognizer.wiring import cuts_corners, wiring_of
 
 # Shares of the examples.
 _PLAIN = 0.15  # pages of one type of symbol, where there are others too
@@ -28,6 +34,18 @@ _SWAPPED = 0.5  # with symbols from other drawings in the places of their own, s
 _RENAMED = 0.45  # with other names than the few in the drawings
 _TURNED = 0.15  # that run up or down the page
 _NAMES = "in out clk en sel sum carry Cin Cout reset X Z F Q S R E G H K M N P T W a b c d f q s x y z".split()  # noqa: SIM905
+
+
+def training_files(folder: str | os.PathLike[str]) -> list[Path]:
+    """The training split, and the files in neither split, such as pages of lone symbols, but for a test writer's."""
+    train = list_drawings(folder, "train")
+    others, test = set(list_drawings(folder, "all")).difference(train), []
+    with contextlib.suppress(InputError):  # there is no test split
+        test = list_drawings(folder, "test")
+    if not (others := others.difference(test)):
+        return train
+    barred = {read_annotated(path).writer for path in test} - {None}
+    return train + [path for path in sorted(others) if read_annotated(path).writer not in barred]
 
 
 class Wired:
@@ -48,7 +66,7 @@ class Wired:
         self.types = (*sorted(self.stock), OTHER)
 
     def _owned(self, drawing: Diagram) -> Diagram:
-        """Without the nodes of unknown types, and with an owner for each text: the node around it or the nearest wire."""
+        """Without nodes of unknown types, and with an owner for each text: the node around it or the nearest wire."""
         nodes = tuple(n for n in drawing.nodes if n.type in self.kinds and self.kinds[n.type].role == NODE)
         wires = tuple(replace(edge, source=None, target=None) for edge in drawing.edges + drawing.loose)
         assert drawing.ink is not None
@@ -79,7 +97,8 @@ class Wired:
         if rng.random() < _RENAMED:
             _rename(diagram, traces, rng)
         traces = varied_traces(diagram, traces, rng, traced, force=0.3)
-        return example_of(diagram, as_traced(traces, (), rng) if traced else traces, self.types, nets=True)
+        traces = as_traced(traces, (), rng) if traced else traces
+        return example_of(diagram, traces, self.types, nets=True, corners=cuts_corners(self.kinds.values()))
 
     def _swapped(self, k: int, node: Node, traces: list[Trace], rng: np.random.Generator) -> Node:
         """Draws another node, with the same terminals, in the box of node k."""

@@ -107,7 +107,7 @@ def _aligned(bodies: Sequence[Body], pairs: Sequence[tuple[Pin, Pin]], axis: int
 
 
 def _spread(bodies: Sequence[Body], rows: Sequence[dict[Body, list[Body]]], lines: Sequence[Array]) -> None:
-    """Where two bodies are too close, the sheet is cut between them and pulled apart, which keeps every row straight."""
+    """Where two bodies are too close, the sheet is cut between them and pulled apart. Rows stay straight."""
     centres = np.array([(body.centre.real, body.centre.imag) for body in bodies])
     halves = np.array([[_room(body, axis) for axis in (0, 1)] for body in bodies])
     number = {body: k for k, body in enumerate(bodies)}

@@ -122,7 +122,7 @@ def _is_docked(own: _Terminals) -> bool:
 
 
 def _name(page: Page, wire: Edge, caption: Caption, first: Pin) -> Pin:
-    """A wire's label as a body at its written place, with a pin toward the wire. With no place, it is beside `first`."""
+    """A wire's label as a body at its written place, with a pin toward the wire. One with none is by `first`."""
     size = complex(*caption.size) + GRID * (1 + 0.4j)
     if blocks := page.blocks[wire.id]:
         centre = complex(*page.place(blocks[0].box)[0])
