@@ -32,7 +32,7 @@ from recognizer.primitives.pieces import members
 from recognizer.scoring.geometry import Geometry
 from recognizer.scoring.learned import Learned
 from recognizer.scoring.network import Weights, one_thread
-from recognizer.wiring import forms_nets
+from recognizer.wiring import cuts_corners, forms_nets
 
 SEARCHES = {"depth": None, "breadth": Exploration()}
 _BREAKING_A_PIN = 1000.0
@@ -107,7 +107,7 @@ class Analyzer:
     def _page(self, ink: Ink) -> Page:
         """The primitives: whole strokes, or for a search with no polygons, each straight segment of one."""
         whole = {i for pin in ink.pins for i in pin.strokes}
-        page = Page(ink.strokes, whole, self._work)
+        page = Page(ink.strokes, whole, self._work, corners=cuts_corners(self.grammar.types.values()))
         if not self._exploration or self._exploration.polygons:
             return page
         segments = [
