@@ -38,8 +38,8 @@ def scaled(ink: Ink, column: int = 0, row: int = 0) -> list[Array]:
     return [(stroke - (x0, y0)) * CELL / max(x1 - x0, y1 - y0) + corner for stroke in ink.strokes]
 
 
-def settle(app: App) -> None:
-    while not app.editor.settled or app.dirty:
+def settle(app: App, labels: bool = True) -> None:
+    while app.dirty or not (app.editor.settled if labels else app.editor.reading.sheet is app.editor.sheet):
         if app.document.fault:
             raise SystemExit(f"recognition failed: {app.document.fault}")
         app.step(app.wait())
@@ -69,12 +69,15 @@ def trace(app: App, stroke: Array) -> Iterator[None]:
     app.dirty = True
 
 
-def latencies(app: App, strokes: Sequence[Array]) -> Iterator[float]:
+def latencies(app: App, strokes: Sequence[Array]) -> Iterator[tuple[float, float]]:
+    """For each stroke, the seconds until the graph is shown, and until its labels are too."""
     for stroke in strokes:
         for _ in trace(app, stroke):
             lifted = time.perf_counter()
+        settle(app, labels=False)
+        graph = time.perf_counter() - lifted
         settle(app)
-        yield time.perf_counter() - lifted
+        yield graph, time.perf_counter() - lifted
 
 
 def frames(app: App, count: int, change: Callable[[int], object]) -> list[float]:
@@ -95,13 +98,18 @@ def report(name: str, seconds: Sequence[float]) -> None:
     print(f"{name:<44}{len(seconds):>7}{p50:>9.1f}{p95:>9.1f}{worst:>9.1f}", flush=True)
 
 
+def report_latencies(name: str, times: Sequence[tuple[float, float]]) -> None:
+    for what, seconds in zip(("graph", "labels"), zip(*times, strict=True), strict=True):
+        report(f"pen-up to {what}, {name}", seconds)
+
+
 def measure(app: App, inks: Sequence[Ink], options: argparse.Namespace) -> None:
     print(f"{'':<44}{'count':>7}{'p50 ms':>9}{'p95 ms':>9}{'max ms':>9}")
-    times: list[float] = []
+    times: list[tuple[float, float]] = []
     for ink in inks[:: max(1, len(inks) // options.drawings)][: options.drawings]:
         show(app, [], strokes := scaled(ink))
         times += latencies(app, strokes)
-    report(f"pen-up to result, {options.drawings} drawings", times)
+    report_latencies(f"{options.drawings} drawings", times)
 
     page: list[Array] = []
     for number, ink in enumerate(itertools.cycle(inks[::7])):
@@ -110,7 +118,7 @@ def measure(app: App, inks: Sequence[Ink], options: argparse.Namespace) -> None:
             break
     timed, drawn = page[options.page :][: options.strokes], page[options.page + options.strokes :]
     show(app, page[: options.page], page[options.page :])
-    report(f"pen-up to result, page of {options.page:,} strokes", list(latencies(app, timed)))
+    report_latencies(f"page of {options.page:,} strokes", list(latencies(app, timed)))
     pen = itertools.chain.from_iterable(trace(app, stroke) for stroke in drawn)
     report("frame there, drawing while it is read", frames(app, options.frames, lambda _: next(pen, None)))
     app.tools.cancel()

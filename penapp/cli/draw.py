@@ -10,6 +10,7 @@ from typing import Annotated
 import typer
 
 from penapp.cli.options import NoText, Words, read_words
+from penapp.cli.teach import LibraryFolder, opened_library
 
 
 def draw(
@@ -20,6 +21,7 @@ def draw(
         str | None,
         typer.Option("--grammar", metavar="NAME|PATH", help="The notation; by default the file's own, or flowchart."),
     ] = None,
+    library: LibraryFolder = None,
     no_text: NoText = False,
     words: Words = None,
 ) -> None:
@@ -37,7 +39,7 @@ def draw(
 
     first = grammar or "flowchart"
     load_grammar(first)
-    options = Options(not no_text, read_words(words, no_text))
+    options = Options(not no_text, read_words(words, no_text), str(opened_library(library, must_exist=False).folder))
     path = Path(file).absolute() if file else None
     pages = inked_pages(Path(file)) if file else {}
     if grammar:

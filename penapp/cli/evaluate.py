@@ -5,12 +5,13 @@ from __future__ import annotations
 import contextlib
 import functools
 import json
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from penapp.cli import terminal
 from penapp.cli.options import Grammar, Jobs, NoText, Scores, Words, check_recognizer, read_words
+from penapp.cli.teach import opened_library
 from recognizer.errors import InputError
 from recognizer.files import write_atomically
 
@@ -34,6 +35,14 @@ def evaluate(
     types: Annotated[
         str | None, typer.Option("--types", metavar="A,B,...", help="Count only the nodes of these types.")
     ] = None,
+    ask: Annotated[bool, typer.Option("--ask", help="Let the truth answer the questions, and count them.")] = False,
+    search: Annotated[
+        str, typer.Option("--search", metavar="KIND", help="depth or breadth, as for recognize.")
+    ] = "depth",
+    library: Annotated[
+        str | None,
+        typer.Option("--library", metavar="DIR", help="Use this library of taught symbols; by default none."),
+    ] = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print the figures as JSON.")] = False,
     report: Annotated[
         str | None, typer.Option("--report", metavar="FILE.html", help="Also write pictures of each wrong drawing.")
@@ -55,12 +64,22 @@ def evaluate(
         if not report.lower().endswith((".html", ".htm")):
             raise InputError(f"{report}: the report is a web page, so its name must end with .html")
         Protected([*paths, grammar, scores, *filter(None, [words])]).check(report)
-    settings = {"grammar": grammar, "scores": scores, "text": not no_text, "words": read_words(words, no_text)}
+    settings: dict[str, Any] = {
+        "grammar": grammar,
+        "scores": scores,
+        "text": not no_text,
+        "words": read_words(words, no_text),
+    }
+    if search not in ("depth", "breadth"):
+        raise InputError(f"a search is depth or breadth, not {search!r}")
+    settings["search"] = search
+    if library is not None:
+        settings["library"] = opened_library(library)
     check_recognizer(grammar, scores, not no_text)
 
     divided = dataset.has_lists(folder)
-    evaluation = Evaluation(folder, split if divided else "all", grammar, scores)
-    only = dataset.labelled_types(paths) if types is None else _chosen_types(types, grammar)
+    evaluation = Evaluation(folder, split if divided else "all", grammar, scores, library=library, search=search)
+    only = dataset.labelled_types(paths) if types is None else _chosen_types(types, grammar, library)
     evaluation.input = "pictures" if pictured else "scans" if scans else "ink"
     evaluation.only = None if only is None else sorted(only)
     known = None
@@ -69,7 +88,9 @@ def evaluate(
             evaluation.training_writers, known = dataset.writers_and_labels(dataset.list_drawings(folder, "train"))
         except InputError as error:
             terminal.note(f"No figures for new writers or labels: {error}")
-    job = functools.partial(judge, settings=settings, known=known, pictures=report is not None, scans=scans, types=only)
+    job = functools.partial(
+        judge, settings=settings, known=known, pictures=report is not None, scans=scans, types=only, ask=ask
+    )
     with terminal.progress() as advance, contextlib.closing(batch.run(job, paths, jobs)) as outcomes:
         for done, (path, outcome) in enumerate(outcomes, 1):
             if isinstance(outcome, batch.Failure):
@@ -92,11 +113,12 @@ def evaluate(
     return terminal.batch_exit_code(evaluation.total.drawings, len(evaluation.failed))
 
 
-def _chosen_types(names: str, grammar: str) -> set[str]:
+def _chosen_types(names: str, grammar: str, library: str | None) -> set[str]:
     from recognizer.grammar import load_grammar
     from recognizer.symbols import NODE
+    from recognizer.teaching import taught
 
-    known = [name for name, kind in load_grammar(grammar).types.items() if kind.role == NODE]
+    known = [name for name, kind in taught(load_grammar(grammar), library).types.items() if kind.role == NODE]
     chosen = {name.strip() for name in names.split(",")}
     if unknown := chosen.difference(known):
         raise InputError(f"--types: {min(unknown)!r} is not a type of node; the grammar has {', '.join(known)}")

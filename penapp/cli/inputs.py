@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -38,15 +38,20 @@ class Input:
         return self.name
 
 
-def collect(arguments: Sequence[str], out_dir: str | None) -> list[Input]:
-    """Files as given, and the drawings under each folder in order of name. A file given twice is read once."""
+def collect(
+    arguments: Sequence[str], out_dir: str | None, visit: Callable[[str], object] = lambda path: None
+) -> list[Input]:
+    """Files as given, and the drawings under each folder in order of name. A file given twice is read once.
+
+    `visit` hears of each file in a folder before it is looked at.
+    """
     inputs: dict[str, Input] = {}
     for argument in dict.fromkeys(arguments):
         if argument == STANDARD_STREAM:
             with opened(argument) as data:
                 inputs[argument] = Input(name_of(argument), data, "stdin")
         elif os.path.isdir(argument):
-            for found in _drawings_under(argument, out_dir):
+            for found in _drawings_under(argument, out_dir, visit):
                 inputs.setdefault(os.path.abspath(found.name), found)
         else:
             inputs.setdefault(os.path.abspath(argument), Input(argument, argument, Path(argument).stem))
@@ -55,7 +60,7 @@ def collect(arguments: Sequence[str], out_dir: str | None) -> list[Input]:
     return list(inputs.values())
 
 
-def _drawings_under(folder: str, out_dir: str | None) -> Iterator[Input]:
+def _drawings_under(folder: str, out_dir: str | None, visit: Callable[[str], object]) -> Iterator[Input]:
     def refuse(error: OSError) -> None:
         unlisted.append(error.filename)
 
@@ -68,6 +73,7 @@ def _drawings_under(folder: str, out_dir: str | None) -> Iterator[Input]:
         pictures = {os.path.splitext(name)[0] for name in names if name.lower().endswith(PICTURE_EXTENSIONS)}
         for name in sorted(name for name in names if not name.startswith(_NOT_DRAWINGS)):
             path, (stem, extension) = os.path.join(parent, name), os.path.splitext(name)
+            visit(path)
             if path.lower().endswith(_INK_EXTENSIONS):
                 yield _under(folder, path)
             elif not _is_result(path):

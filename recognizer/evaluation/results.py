@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 from typing import Any
 
+from recognizer.evaluation.asking import Asking
 from recognizer.evaluation.measures import Tally
 from recognizer.evaluation.verdict import Verdict
 from recognizer.ink import UNPARSED
@@ -64,9 +65,13 @@ class Evaluation:
     failed: list[str] = field(default_factory=list)
     input: str = "ink"  # or "pictures", or "scans" that were rendered from ink
     only: list[str] | None = None  # the types that count, if not all
+    library: str | None = None
+    search: str = "depth"
+    asking: Asking = field(default_factory=Asking)
 
     def add(self, verdict: Verdict) -> None:
         self.total += verdict.tally
+        self.asking += verdict.asking
         if self.training_writers and verdict.writer and verdict.writer not in self.training_writers:
             self.new += verdict.tally
             self.new_writers.add(verdict.writer)
@@ -78,12 +83,16 @@ class Evaluation:
 
     def title(self) -> str:
         rendered = ", rendered as scans" if self.input == "scans" else ""
-        return f"{self.folder}{rendered}: split {self.split}, grammar {self.grammar}, scores {self.scores}"
+        library = f", library {self.library}" if self.library else ""
+        return f"{self.folder}{rendered}: split {self.split}, grammar {self.grammar}, scores {self.scores}{library}"
 
     def tables(self) -> list[Table]:
         by_ink = [self._by_type(), self._confusion()] if self.input == "ink" else []
         by_shape = [] if by_ink and self.total.graphs else [self._nodes_by_type()]
-        return [self._headline(), *by_shape, *by_ink]
+        asked = (
+            [Table("Questions, answered by the truth", ["", ""], self.asking.rows())] if self.asking.drawings else []
+        )
+        return [self._headline(), *asked, *by_shape, *by_ink]
 
     def document(self) -> dict[str, Any]:
         """Percentages are null where there was nothing to measure."""
@@ -92,7 +101,8 @@ class Evaluation:
         return {
             "format": FORMAT,
             **{"folder": self.folder, "split": self.split, "grammar": self.grammar, "scores": self.scores},
-            **{"input": self.input, "only": self.only},
+            **{"input": self.input, "only": self.only, "library": self.library, "search": self.search},
+            "asking": self.asking.document() if self.asking.drawings else None,
             **_figures(self.total),
             "new_writers": new,
             "types": {

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Iterator, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
 from recognizer import api
 from recognizer.diagram import Diagram, Edge, Node, Problem
+from recognizer.evaluation.asking import Asking, TruthAnswers
 from recognizer.evaluation.dataset import is_picture, read_truth
 from recognizer.evaluation.matching import Symbol, type_name
 from recognizer.evaluation.measures import Comparison, Tally, compare, only
@@ -38,6 +39,7 @@ class Verdict:
     truth: Side
     result: Side
     misread: tuple[tuple[str, str | None], ...]
+    asking: Asking = field(default_factory=Asking)
 
     @property
     def flawless(self) -> bool:
@@ -52,13 +54,19 @@ def judge(
     pictures: bool = False,
     scans: bool = False,
     types: Collection[str] | None = None,
+    ask: bool = False,
 ) -> Verdict:
-    """`recognize` gets its `settings` and the bare drawing. With `types`, only the nodes of those types count."""
+    """`recognize` gets its `settings` and the bare drawing. With `types`, only the nodes of those types count.
+
+    With `ask`, the truth answers the analysis's questions.
+    """
     ink, truth = read_case(path, scans)
-    result = api.recognize(ink, **settings)
+    answers = TruthAnswers(truth)
+    result = api.recognize(ink, **settings, ask=answers if ask else None)
+    asking = answers.tally(result) if ask else Asking()
     if types is not None:
         truth, result = replace(truth, diagram=only(truth.diagram, types), sound=False), only(result, types)
-    return verdict(str(path), truth, result, pictures, known)
+    return replace(verdict(str(path), truth, result, pictures, known), asking=asking)
 
 
 def read_case(path: Path, scans: bool = False) -> tuple[Ink, Annotated]:

@@ -9,6 +9,7 @@ from PIL import Image, ImageDraw
 from penapp.cli.inputs import collect
 from recognizer import Diagram, Node
 from recognizer.files import bundled
+from recognizer.grammar.examples import SYMBOLS_FILE
 
 BOX = [100, 100, 400, 240]
 
@@ -56,3 +57,17 @@ def test_a_folder_gives_its_pictures_but_not_their_labels_or_our_results(folder,
     (folder / "c.JPG").write_bytes(b"damaged, which is for the reader to say")
     assert [Path(found.name).name for found in collect([str(folder)], None)] == ["a.png", "c.JPG"]
     assert not capsys.readouterr().err
+
+
+def test_the_truth_answers_questions_when_asked_to(run, folder):
+    assert json.loads(run("evaluate", "set", "--json", "--no-text").out)["asking"] is None
+    assert json.loads(run("evaluate", "set", "--json", "--no-text", "--ask").out)["asking"]["drawings"] == 1
+
+
+def test_the_users_own_library_counts_only_when_it_is_named(run, folder, tmp_path, monkeypatch):
+    monkeypatch.setenv("INKGRAPH_LIBRARY", str(tmp_path / "library"))
+    (tmp_path / "library").mkdir()
+    (tmp_path / "library" / SYMBOLS_FILE).write_text("damaged, so that any use of it shows")
+    assert run("evaluate", "set", "--no-text").code == 0
+    code, _, err = run("evaluate", "set", "--no-text", "--library", "library")
+    assert code == 2 and SYMBOLS_FILE in err

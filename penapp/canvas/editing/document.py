@@ -5,20 +5,27 @@ from __future__ import annotations
 import contextlib
 import os
 import time
+from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 
 from penapp.canvas.editing import backdrop
+from penapp.canvas.editing.corrections import Refusal, retype
 from penapp.canvas.editing.editor import Editor
 from penapp.canvas.editing.journal import Journal, Origin, Orphan
+from penapp.canvas.editing.lessons import Lessons
 from penapp.canvas.editing.pages import may_save_over
+from penapp.canvas.editing.reading import title_of
 from penapp.canvas.editing.sheet import Sheet
 from penapp.canvas.editing.worker import Worker
 from recognizer import exports
 from recognizer.diagram import Diagram
 from recognizer.errors import OutputError
 from recognizer.files import write_atomically
-from recognizer.ink import Ink
+from recognizer.grammar import bundled_grammars, load_grammar
+from recognizer.ink import TEXT, UNPARSED, Ink
+from recognizer.symbols import NODE
+from recognizer.teaching import Library, checked_name
 
 UNTITLED = "Untitled"
 _SAVE_WAIT = 2.0  # seconds that saving waits for recognition before it stores the ink and the pins alone
@@ -37,8 +44,9 @@ class Document:
     `asked` is when recognition was last given a sheet. `backdrop` is the packed pixels of the picture, if any.
     """
 
-    def __init__(self, grammar: str, journals: Path, worker: Worker) -> None:
+    def __init__(self, grammar: str, journals: Path, worker: Worker, library: Library | None = None) -> None:
         self._first_grammar, self.worker = grammar, worker
+        self.library = library or Library()
         self.journal = Journal(journals)
         self.fault: str | None = None
         self.journal_fault: str | None = None
@@ -52,22 +60,32 @@ class Document:
 
     def grammars(self) -> list[str]:
         """The notations to choose from: the bundled ones, and any file that the window or the drawing came with."""
-        from recognizer.grammar import bundled_grammars
-
         return list(dict.fromkeys([*bundled_grammars(), self._first_grammar, self.grammar]))
+
+    def read_as(self, grammar: str) -> int:
+        """Change the notation, as a step of undo. Gives the number of pins that it had to drop."""
+        if grammar == self.grammar:
+            return 0
+        sheet = self.editor.sheet
+        known = {None, TEXT, UNPARSED, *load_grammar(grammar).types, *self.library.names()}
+        pins = tuple(pin for pin in sheet.pins if pin.type in known)
+        self.editor.deselect()
+        self.editor.commit(replace(sheet, pins=pins, notation=grammar))
+        return len(sheet.pins) - len(pins)
 
     def load(self, ink: Ink, source: Path | None = None, name: str | None = None, grammar: str | None = None) -> None:
         """Replace the drawing, giving up any unsaved work."""
         self.journal.discard()
         self.editor = Editor(Sheet.of(ink, grammar), self._changed)
+        self._lessons = Lessons(self.library)
+        self.editor.on_correction = self._lessons.add
         self.backdrop = backdrop.packed(ink.picture)
         self.name = name or (source.name if source else UNTITLED)
         self.source = source and source.absolute()
         self.path = self.source if self.source and may_save_over(self.source) else None
         self._modified = _modified(self.path)
         self._saved: Sheet | None = self.editor.sheet
-        self.worker.request(self.editor.sheet)
-        self.asked = time.monotonic()
+        self._request(self.editor.sheet)
 
     def recover(self, orphan: Orphan) -> None:
         """Take over the work of a window that died. Its journal goes only once ours holds the same."""
@@ -92,9 +110,51 @@ class Document:
         """Whether something else has written the file since it was opened or saved."""
         return _modified(self.path) not in (None, self._modified)
 
-    def _changed(self, sheet: Sheet) -> None:
+    def teach(self, name: str, keys: frozenset[int]) -> tuple[str, Callable[[], None]]:
+        """Make some strokes an example of a symbol, and pin them as one. Gives its name, and a way to undo both."""
+        editor, name = self.editor, checked_name(name.strip())
+        name = next((known for known in editor.types if title_of(known) == title_of(name)), name)  # as it is shown
+        if name in editor.types and editor.types[name].role != NODE:
+            raise Refusal(f"{title_of(name)} is a connector of this notation. Choose another name.")
+        added = self.library.teach(name, [[s.points for s in editor.sheet.strokes if s.key in keys]])
+        count, before = self.library.names()[name], editor.sheet
+        editor.deselect()
+        editor.commit(after := retype(before, keys, name, editor.types))
+        self.read_again()
+
+        def forget() -> None:
+            if editor.sheet == after != before:
+                editor.undo()
+            if added:
+                self.forget(name, count)
+
+        return name, forget
+
+    def forget(self, name: str, example: int | None = None) -> None:
+        """Take a taught symbol, or one example of it, out of the library. Pins of a type that is no more go too."""
+        self.library.remove(name, example)
+        if name not in self.library.names() and name not in load_grammar(self.grammar).types:
+            sheet = self.editor.sheet
+            self.editor.commit(replace(sheet, pins=tuple(pin for pin in sheet.pins if pin.type != name)))
+        self.read_again()
+
+    def read_again(self) -> None:
+        """After a change to the library."""
+        self.editor.sheet = replace(self.editor.sheet)  # equal, but not the one that the reading is of
+        self._request(self.editor.sheet)
+
+    def _request(self, sheet: Sheet) -> None:
         self.worker.request(sheet)
         self.asked = time.monotonic()
+
+    def _changed(self, sheet: Sheet) -> None:
+        try:
+            self._lessons.follow(sheet)
+        finally:
+            self._request(sheet)
+            self._record(sheet)
+
+    def _record(self, sheet: Sheet) -> None:
         self.journal_fault = None
         if not self.unsaved:
             self.journal.discard()

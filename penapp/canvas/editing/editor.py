@@ -7,11 +7,12 @@ from dataclasses import dataclass, replace
 
 from penapp.canvas.editing import corrections
 from penapp.canvas.editing.camera import Camera, unit_of
+from penapp.canvas.editing.questions import Doubt
 from penapp.canvas.editing.reading import Part, Reading
 from penapp.canvas.editing.sheet import Sheet, shifted, union
 from recognizer.diagram import Edge, Node
 from recognizer.ink import Box, Point, TypedText
-from recognizer.symbols import SymbolType
+from recognizer.symbols import NODE, SymbolType
 
 
 @dataclass(frozen=True)
@@ -31,7 +32,11 @@ class Selection:
 
 
 class Editor:
-    """`on_change` hears of every new sheet. `types` are the grammar's, once recognition has started."""
+    """`on_change` hears of every new sheet. `types` are the grammar's, once recognition has started.
+
+    `on_correction` hears of a node's strokes, the type that the user gives it and the one it had, before the edit.
+    `attending` is the subject of the question that is being put.
+    """
 
     def __init__(self, sheet: Sheet | None = None, on_change: Callable[[Sheet], None] = lambda sheet: None) -> None:
         self.sheet = Sheet() if sheet is None else sheet
@@ -40,7 +45,10 @@ class Editor:
         self.selection = Selection()
         self.past: list[Sheet] = []
         self.future: list[Sheet] = []
+        self.attending: object = None
+        self._skipped: set[object] = set()
         self._on_change = on_change
+        self.on_correction: Callable[[Sheet, frozenset[int], str, str], None] = lambda *correction: None
 
     @property
     def types(self) -> Mapping[str, SymbolType]:
@@ -48,8 +56,8 @@ class Editor:
 
     @property
     def settled(self) -> bool:
-        """Whether the reading is that of the page as it is now."""
-        return self.reading.sheet is self.sheet
+        """Whether the reading is that of the page as it is now, labels and all."""
+        return self.reading.sheet is self.sheet and self.reading.final
 
     def commit(self, sheet: Sheet) -> None:
         """Make an edit, as one step of undo."""
@@ -79,6 +87,28 @@ class Editor:
 
     def without(self, keys: Collection[int], typed: Collection[TypedText] = ()) -> Sheet:
         return self.sheet.without(keys, typed, (part.keys for part in self.reading.parts))
+
+    # Questions
+
+    def doubts(self) -> list[Doubt]:
+        """The open questions, most doubtful first. Of those about the same strokes, only the first is open."""
+        found: list[Doubt] = []
+        taken: set[int] = set()
+        for doubt in self.reading.doubts:
+            if doubt.subject not in self._skipped and taken.isdisjoint(doubt.keys):
+                found.append(doubt)
+            taken |= doubt.keys
+        return found
+
+    def answer(self, doubt: Doubt, choice: int) -> None:
+        if doubt.keys <= self.sheet.by_key.keys():
+            for pin in doubt.pins[choice]:
+                self._note(self.sheet, frozenset(pin.strokes), pin.type)
+            self.commit(doubt.answered(self.sheet, choice))
+
+    def skip(self, doubt: Doubt) -> None:
+        """Leave a question open in the result, but put it no more."""
+        self._skipped.add(doubt.subject)
 
     # The selection
 
@@ -133,9 +163,15 @@ class Editor:
             return corrections.isolate(self.sheet, self.reading, part)
         return self.sheet, self.selection.keys
 
+    def _note(self, sheet: Sheet, keys: frozenset[int], type: str | None) -> None:
+        was, kind = self.reading.exactly(keys), self.types.get(type or "")
+        if kind and kind.role == NODE and was and isinstance(was.symbol, Node):
+            self.on_correction(sheet, keys, kind.name, was.symbol.type)
+
     def retype(self, type: str | None) -> None:
         """Make the selection one symbol of that type, or with None of the type that fits best."""
         sheet, keys = self._isolated()
+        self._note(sheet, keys, type)
         self.commit(corrections.retype(sheet, keys, type, self.types))
         self.deselect()
 

@@ -8,6 +8,7 @@ import statistics
 from collections.abc import Collection
 from dataclasses import dataclass, field
 
+from penapp.canvas.editing.questions import Doubt
 from penapp.canvas.editing.sheet import Sheet, Stroke
 from recognizer.diagram import Diagram, Edge, Node, Text
 from recognizer.ink import TEXT, Box, TypedText
@@ -53,10 +54,11 @@ class Part:
 
 @dataclass(eq=False)
 class Reading:
-    """What `sheet` was read as. The page may have changed since."""
+    """What `sheet` was read as. The page may have changed since. Unless it is `final`, new writing is still unread."""
 
     sheet: Sheet = field(default_factory=Sheet)
     diagram: Diagram = field(default_factory=lambda: Diagram(grammar=""))
+    final: bool = True
 
     def __post_init__(self) -> None:
         self.by_id: dict[str | None, Part] = {}
@@ -74,6 +76,10 @@ class Reading:
     def in_order(self) -> list[Part]:
         """The parts in the order of drawing, which a new stroke does not shuffle."""
         return sorted(self.parts, key=lambda part: min(part.symbol.strokes, default=len(self.sheet.strokes)))
+
+    @functools.cached_property
+    def doubts(self) -> list[Doubt]:
+        return [Doubt.of(question, self.sheet) for question in self.diagram.questions]
 
     @functools.cached_property
     def node_size(self) -> float:

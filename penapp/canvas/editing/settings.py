@@ -19,6 +19,7 @@ class Settings:
     panel: bool = True
     names: bool = True
     picture: bool = True
+    questions: bool = True
     keyboard: bool = True
     welcomed: bool = False
     folder: str = ""

@@ -17,7 +17,7 @@ class _Cancelled(Exception):
 
 
 class Task(Generic[Result]):
-    """Runs `work` in a thread. `wake` is called from there after each report, and when `future` is done."""
+    """Runs `work` in a thread. `wake` is called from there when `future` is done."""
 
     def __init__(self, work: Callable[[Report], Result], wake: Callable[[], object]) -> None:
         self.future: Future[Result] = Future()
@@ -33,7 +33,6 @@ class Task(Generic[Result]):
         if self._cancelled:
             raise _Cancelled
         self.progress = doing, share
-        self._wake()
 
     def _run(self, work: Callable[[Report], Result]) -> None:
         try:

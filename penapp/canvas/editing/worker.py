@@ -43,7 +43,10 @@ def _end_with_parent() -> None:
 
 
 def serve(pipe: Connection, grammar: str, options: Options) -> None:
-    """Answer each change with a diagram or a line of complaint, until the window has gone."""
+    """Answer each change with a diagram or a line of complaint, until the window has gone.
+
+    A diagram in a list comes ahead of the answer, while its labels are being read.
+    """
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=_end_with_parent, daemon=True).start()
     gc.set_threshold(_GARBAGE)
@@ -53,7 +56,7 @@ def serve(pipe: Connection, grammar: str, options: Options) -> None:
             sheet = pipe.recv().apply(sheet)
             answer: Diagram | str
             try:
-                answer = recognition.read(sheet)
+                answer = recognition.read(sheet, lambda early: pipe.send([early]))
             except InkgraphError as error:
                 answer = str(error)
             except Exception as error:
@@ -132,17 +135,25 @@ class Worker:
                 pipe.send(Change.between(self._sent, sheet))
                 self._sent = sheet
                 deadline = time.monotonic() + _PATIENCE
-                while not pipe.poll(_ABANDON):
+                while not pipe.poll(_ABANDON) or self._passed_on(sheet, reply := pipe.recv()):
                     wanted = self._wanted
                     replaced = sheet.strokes and wanted is not None and set(sheet.strokes).isdisjoint(wanted.strokes)
                     if replaced or time.monotonic() > deadline:
                         self._stop()
                         return Answer(sheet, fault=None if replaced else "it took too long")
-                reply = pipe.recv()
                 return Answer(sheet, fault=reply) if isinstance(reply, str) else Answer(sheet, Reading(sheet, reply))
             except Exception:  # it died, would not start, or spoke nonsense; a new one may do better
                 self._stop()
         return Answer(sheet, fault="its process stopped")
+
+    def _passed_on(self, sheet: Sheet, reply: object) -> bool:
+        """Whether the reply is an early one, which the window then gets at once."""
+        if isinstance(reply, list):
+            answer = Answer(sheet, Reading(sheet, reply[0], final=False))
+            with self._state:
+                self._answer = answer
+            self._wake()
+        return isinstance(reply, list)
 
     def _start(self) -> Connection:
         context = multiprocessing.get_context("spawn")  # a fork would share the display and the journal's lock

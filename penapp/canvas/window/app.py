@@ -18,33 +18,37 @@ from penapp.canvas.editing.camera import Camera
 from penapp.canvas.editing.corrections import Refusal
 from penapp.canvas.editing.document import Document
 from penapp.canvas.editing.editor import Editor, Selection
+from penapp.canvas.editing.finding import Finder
+from penapp.canvas.editing.questions import Doubt
 from penapp.canvas.editing.reading import Part
 from penapp.canvas.editing.recognition import Options
 from penapp.canvas.editing.settings import Settings
 from penapp.canvas.editing.tools import HAND, Tools
 from penapp.canvas.editing.worker import Worker
-from penapp.canvas.window import card, chrome, theme
+from penapp.canvas.window import chrome, finder, theme
 from penapp.canvas.window.browser import Browser
 from penapp.canvas.window.clean import CleanView
 from penapp.canvas.window.dialogs import Dialog, Help, Menu
 from penapp.canvas.window.display import WAKE, open_window, wake
 from penapp.canvas.window.files import Files
+from penapp.canvas.window.frame import draw_frame
 from penapp.canvas.window.inputs import Pointer, press_key
 from penapp.canvas.window.keyboard import LabelDialog
+from penapp.canvas.window.notation import NotationDialog
 from penapp.canvas.window.page import PageView
 from penapp.canvas.window.paint import Action, Hit, Painter, Scroll
 from penapp.canvas.window.panel import Panel
-from penapp.canvas.window.waiting import Waiting
+from penapp.canvas.window.teaching import TeachDialog
 from penapp.cli import terminal
 from recognizer.diagram import Diagram
 from recognizer.errors import InkgraphError
 from recognizer.ink import Box, Point
+from recognizer.teaching import Library
 
 _FRAME = 1 / 90  # seconds from one frame to the next at the least; leaves room for 60 a second
 _NAP, _AWAKE = 0.012, 3.0  # seconds: pygame's wait polls each millisecond, so a window left alone naps instead
 _TURN = 0.0005  # seconds that drawing may keep the thread that talks to recognition waiting
 _TIP_DELAY = 0.5  # seconds
-_SLOW = 0.6  # seconds after which the wait for recognition is worth a word
 _ZOOM_STEP = 1.25
 _POINTING = (
     *(pygame.MOUSEMOTION, pygame.MOUSEBUTTONDOWN, pygame.MOUSEBUTTONUP, pygame.MOUSEWHEEL),
@@ -58,8 +62,10 @@ class App:
     def __init__(self, grammar: str, settings: Path, journals: Path, options: Options | None = None) -> None:
         self.window, self._enlargement = open_window()
         self.settings, self._settings_file = Settings.load(settings), settings
-        self.document = Document(grammar, journals, Worker(grammar, wake, options))
-        self.files, self.pointer, self._panel = Files(self), Pointer(self), Panel(self)
+        library = Library(options.library if options else None)
+        self.document = Document(grammar, journals, Worker(grammar, wake, options), library)
+        self.files, self.pointer, self.panel = Files(self), Pointer(self), Panel(self)
+        self.finder = Finder(wake)
         self.dialogs: list[Dialog] = []
         self.hits: list[Hit] = []
         self.awaiting: list[Callable[[Diagram], None]] = []
@@ -69,6 +75,7 @@ class App:
         self._drawn = self._stirred = 0.0
         self._alarm = math.inf
         self._faults: tuple[str | None, str | None] = None, None
+        self._shortcut: str | None = None
         self._cursor: int | None = None
         self._measure()
         self.start_page()
@@ -79,7 +86,7 @@ class App:
         """Show the document's drawing, which is another than before."""
         self.tools = Tools(self.editor, self._scratched, self.edit_label)
         self.clean: CleanView | None = None
-        self._page = PageView(self.tools)
+        self.page = PageView(self.tools)
         self.awaiting.clear()
         self.fit()
 
@@ -113,9 +120,9 @@ class App:
 
     # What buttons and keys do
 
-    def say(self, message: str, *buttons: tuple[str, Action], bad: bool = False) -> None:
+    def say(self, message: str, *buttons: tuple[str, Action], bad: bool = False, place: Box | None = None) -> None:
         seconds = 2.5 + len(message) / 20 + 3 * (bad or bool(buttons))
-        self.toast, self.dirty = chrome.Toast(message, time.monotonic() + seconds, bad, buttons), True
+        self.toast, self.dirty = chrome.Toast(message, time.monotonic() + seconds, bad, buttons, place), True
 
     def set(self, setting: str, value: object) -> None:
         if getattr(self.settings, setting) != value:
@@ -142,6 +149,20 @@ class App:
         self.camera.reveal(box, self.view)
         standing = part in self.editor.reading.standing(self.editor.sheet)
         self.editor.selection = Selection.of(part) if part and standing else Selection()
+
+    def attend(self, doubt: Doubt) -> None:
+        self.go_to(doubt.question.box, None)
+        self.editor.attending = doubt.subject
+
+    def teach(self) -> None:
+        if self.editor.selection.keys:
+            self.dialogs.append(TeachDialog(self))
+
+    def find(self) -> None:
+        finder.find(self)
+
+    def show_notation(self) -> None:
+        self.dialogs.append(NotationDialog(self))
 
     def toggle_panel(self) -> None:
         self.set("panel", not self.settings.panel)
@@ -192,9 +213,7 @@ class App:
             self.close()
 
     def close(self) -> None:
-        for dialog in self.dialogs:
-            if isinstance(dialog, Waiting):
-                dialog.task.cancel()
+        self.finder.forget()
         self.document.close(keep_journal=self.running)
         self.window.destroy()
 
@@ -211,16 +230,16 @@ class App:
         """Take every event in order, then what recognition has found, then draw if a frame is due."""
         for event in events:
             self._stirred = time.monotonic()
-            with self._guarded():
+            with self.guarded():
                 self._handle(event)
-        with self._guarded():
+        with self.guarded():
             self._poll()
         self.dirty |= time.monotonic() >= self._alarm
         if time.monotonic() >= self._drawn + _FRAME:
             self.refresh()
 
     @contextlib.contextmanager
-    def _guarded(self) -> Iterator[None]:
+    def guarded(self) -> Iterator[None]:
         """No failure of an action may cost the drawing."""
         try:
             yield
@@ -237,6 +256,9 @@ class App:
         field = self.dialogs[-1].field if self.dialogs else None
         if event.type == pygame.KEYDOWN:
             press_key(self, event.key, event.mod, event.unicode)
+            self._shortcut = None if field else event.unicode
+        elif event.type == pygame.TEXTINPUT and event.text == self._shortcut:
+            self._shortcut = None  # the letter that opened a dialog is not typed into it
         elif event.type == pygame.TEXTINPUT and field:
             field.insert(event.text)
         elif event.type == pygame.TEXTEDITING and field:
@@ -255,11 +277,16 @@ class App:
         document = self.document
         if self.dialogs:
             self.dialogs[-1].poll()
+        finder.poll(self)
         if document.poll():
             self.dirty = True
             if self.clean and not self.awaiting:
                 self.awaiting.append(self.clean.show)
-            if not self.settings.welcomed and self.editor.reading.diagram.nodes and not self.tools.gesture:
+            if (
+                not self.settings.welcomed
+                and self.editor.reading.diagram.nodes
+                and not (self.tools.gesture or self.toast)
+            ):
                 self.set("welcomed", True)
                 self.say("Tap a symbol or its name to correct it or to type its label.")
         faults, self._faults = self._faults, (document.fault, document.journal_fault)
@@ -286,7 +313,7 @@ class App:
         self._measure()
         pointer = self.pointer
         paint = Painter(self.window.get_surface(), self.scale, pointer.hot, pointer.pressed is not None)
-        complete = self._draw(paint)
+        complete = draw_frame(self, paint, self._drawn)
         self.hits = paint.hits
         self.dirty = pointer.look() or not complete
         if pointer.hot and self._drawn >= pointer.hot_since + _TIP_DELAY:
@@ -295,46 +322,6 @@ class App:
             self._alarm = min(self._alarm, pointer.hot_since + _TIP_DELAY)
         self.window.flip()
         self._dress()
-
-    def _draw(self, paint: Painter) -> bool:
-        area, tools, editor = self.area, self.tools, self.editor
-        if self._drawn < tools.pause_ends:
-            self._alarm = tools.pause_ends
-        if not tools.handles():
-            tools.waiting_end = None
-        complete, pointer = True, None if self.pointer.hot else self.pointer.at
-        with self._guarded():  # even ink that cannot be shown can be saved
-            if self.clean:
-                complete = self.clean.draw(paint, area)
-            else:
-                complete = self._page.draw(paint, area, self.settings, pointer)
-        if not (self.clean or editor.sheet or editor.past or tools.gesture):
-            chrome.draw_welcome(self, paint, area)
-        chrome.draw_bars(self, paint, area)
-        if editor.sheet and not (editor.settled or self.document.fault):
-            if self._drawn < (slow := self.document.asked + _SLOW):
-                self._alarm = min(self._alarm, slow)
-            else:
-                chrome.draw_busy(paint, area)
-        if self.settings.panel:
-            self._panel.draw(paint, FRect(area.right, 0, theme.PANEL, area.h))
-        if tools.waiting_end is not None:
-            words = "Tap the shape that it points at" if tools.waiting_end else "Tap the shape that it comes from"
-            chrome.draw_toast(paint, chrome.Toast(words, 0, buttons=(("Cancel", editor.deselect),)), area)
-        elif self.clean and not self.toast:
-            back = ("Back to the ink", self.toggle_clean)
-            chrome.draw_toast(paint, chrome.Toast("Clean diagram", 0, buttons=(back,)), area)
-        elif not self.dialogs and (tools.gesture is None or tools.gesture.is_tap):
-            card.draw_card(self, paint, FRect(8, 70, area.w - 16, area.h - 78 - 60 * bool(self.toast)))
-        if self.dialogs:
-            self.dialogs[-1].draw(paint)
-        if self.toast and self._drawn < self.toast.until:
-            self._alarm = min(self._alarm, self.toast.until)
-            if tools.waiting_end is None and (self.toast.bad or not self.dialogs):
-                chrome.draw_toast(paint, self.toast, self.rect if self.dialogs else area, high=bool(self.dialogs))
-        elif self.toast:
-            self.toast, complete = None, False
-        return complete
 
     def _dress(self) -> None:
         """The title and the cursor."""

@@ -20,10 +20,14 @@ from penapp.canvas.window import theme
 from penapp.canvas.window.dialogs import PAD, Choice
 from penapp.canvas.window.keyboard import Typing
 from penapp.canvas.window.paint import Painter, Scroll
+from recognizer.errors import InputError
+from recognizer.readers.extensions import PICTURE_EXTENSIONS
 
 if TYPE_CHECKING:
     from penapp.canvas.window.app import App
 
+_INK = (".inkml", ".xml", ".svg", ".excalidraw", ".xopp", ".xoj", ".pptx", ".docx", ".json", ".paper")
+DRAWINGS = _INK + PICTURE_EXTENSIONS
 _ROW = 36
 _PLACES = 140  # width of the list of usual folders
 
@@ -47,6 +51,8 @@ def _places() -> dict[Path, tuple[str, str]]:
 
 class Browser(Typing):
     """Calls `done` with a path. Given a `name`, it is for writing, and adds the first extension if none is typed."""
+
+    _HINT, _NEEDS_NAME = "File name or path", True
 
     def __init__(
         self,
@@ -123,8 +129,8 @@ class Browser(Typing):
                 paint.text(name, (row.x + 36, row.centery), 14, theme.ACCENT if here else theme.TEXT, limit=row.w - 40)
         self._draw_entries(paint, FRect(x + _PLACES, body.y, width - _PLACES, body.h))
         verb = self.title.split()[0]
-        self.draw_field(paint, FRect(x, rect.bottom - 60, width - 196, 42), "File name or path")
-        accept = self.accept if self.field.text.strip() else None
+        self.draw_field(paint, FRect(x, rect.bottom - 60, width - 196, 42), self._HINT)
+        accept = self.accept if self.field.text.strip() or not self._NEEDS_NAME else None
         self.buttons(paint, rect, [Choice("Cancel", self.dismiss), Choice(verb, accept, colour=theme.ACCENT)])
         self.draw_keys(paint)
 
@@ -164,3 +170,22 @@ class Browser(Typing):
                     with contextlib.suppress(OverflowError, ValueError, OSError):
                         day = time.strftime("%d %b %Y", time.localtime(entry.modified)).lstrip("0")
                         paint.text(day, (row.right - 10, row.centery), 13, theme.MUTED, anchor=1)
+
+
+class FolderBrowser(Browser):
+    """Calls `done` with the folder that it shows, or with one that is typed."""
+
+    _HINT, _NEEDS_NAME = "This folder, or a path", False
+
+    def __init__(self, app: App, folder: Path, done: Callable[[Path], None]) -> None:
+        super().__init__(app, "Search a folder and those in it", folder, DRAWINGS, done)
+
+    def _tap(self, entry: _Entry) -> None:
+        if entry.is_folder:
+            self.enter(self.folder / entry.name)
+
+    def accept(self) -> None:
+        path = Path(os.path.abspath(self.folder / os.path.expanduser(self.field.text.strip())))
+        if not os.path.isdir(path):
+            raise InputError(f"{path}: not a folder")
+        self._done(path)

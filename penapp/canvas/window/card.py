@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import functools
 import math
+from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from pygame import FRect
@@ -75,21 +76,23 @@ def _actions(app: App) -> list[tuple[str, str, Action]]:
     return actions
 
 
-def _place(editor: Editor, around: FRect, height: float, area: FRect) -> FRect:
-    """The side of the selection where the card covers least of it, and then least of the other ink."""
-    gap, top = 24, around.centery - height / 2
-    options = [
-        FRect(around.right + gap, top, _WIDTH, height),
-        FRect(around.left - gap - _WIDTH, top, _WIDTH, height),
-        FRect(around.centerx - _WIDTH / 2, around.bottom + gap, _WIDTH, height),
-        FRect(around.centerx - _WIDTH / 2, around.top - gap - height, _WIDTH, height),
-    ]
+def place_beside(editor: Editor, around: FRect, size: Point, area: FRect, gaps: Sequence[float] = (24,)) -> FRect:
+    """The side of a place where a card covers least of it, and then least of the other ink."""
+    width, height = size
+    top, options = around.centery - height / 2, []
+    for gap in gaps:
+        options += [
+            FRect(around.right + gap, top, width, height),
+            FRect(around.left - gap - width, top, width, height),
+            FRect(around.centerx - width / 2, around.bottom + gap, width, height),
+            FRect(around.centerx - width / 2, around.top - gap - height, width, height),
+        ]
     options = [option.clamp(area) for option in options]
     covers = [math.prod(option.clip(around.inflate(20, 20)).size) for option in options]
     options = [option for option, cover in zip(options, covers, strict=True) if cover == min(covers)]
     to_page = editor.camera.to_page
     best = options[editor.sheet.blankest([(*to_page(rect.topleft), *to_page(rect.bottomright)) for rect in options])]
-    return FRect(round(best.x), round(best.y), _WIDTH, height)
+    return FRect(round(best.x), round(best.y), width, height)
 
 
 def draw_card(app: App, paint: Painter, area: FRect) -> None:
@@ -99,10 +102,12 @@ def draw_card(app: App, paint: Painter, area: FRect) -> None:
     options = readings(editor) if (editor.selection.keys or editor.selection.shared) and editor.types else []
     labels = editor.reading.other_labels(part)[:_LABELS] if part else []
     is_edge, actions = bool(part and isinstance(part.symbol, Edge)), _actions(app)
-    fixed = 46 + 46 * bool(part) + 38 * bool(labels) + 56 * is_edge + 24 * bool(options) + 44 * bool(actions) + 6
+    uses = [("Teach", "teach", app.teach), ("Find", "find", app.find)] if editor.selection.keys and not is_edge else []
+    buttons = [row for row in (actions, uses) if row]
+    fixed = 46 + 46 * bool(part) + 38 * bool(labels) + 56 * is_edge + 24 * bool(options) + 40 * len(buttons) + 10
     rows = min(math.ceil(len(options) / _COLUMNS), _ROWS + 0.5)
     grid = min(rows * _TILE, max(_TILE, area.h - fixed))
-    rect = _place(editor, on_screen(editor.camera, box), fixed + grid, area)
+    rect = place_beside(editor, on_screen(editor.camera, box), (_WIDTH, fixed + grid), area)
     paint.card(rect)
     x, y, width = rect.x + _PAD, rect.y + 46, rect.w - 2 * _PAD
     paint.text(_title(editor), (x + 2, rect.y + 24), 17, bold=True, limit=width - 80)
@@ -118,9 +123,11 @@ def draw_card(app: App, paint: Painter, area: FRect) -> None:
         paint.heading("Read as" if part else "Read together as", (x + 2, y + 10))
         _draw_readings(app, paint, options, FRect(x, y + 24, width + _PAD - 2, grid))
         y += 24 + grid
-    share = (width + 6) / max(len(actions), 1)
-    for index, (label, icon, action) in enumerate(actions):
-        paint.button(FRect(x + index * share, y + 4, share - 6, 34), label, action, icon if len(actions) < 3 else "")
+    for number, row in enumerate(buttons):
+        share = (width + 6) / len(row)
+        for index, (label, icon, action) in enumerate(row):
+            place = FRect(x + index * share, y + 4 + 40 * number, share - 6, 34)
+            paint.button(place, label, action, icon if len(row) < 3 else "")
 
 
 def _title(editor: Editor) -> str:

@@ -13,6 +13,7 @@ from penapp.canvas.window import theme
 from penapp.canvas.window.menu import show_menu
 from penapp.canvas.window.paint import Action, Hit, Painter
 from penapp.canvas.window.theme import BAR, MARGIN, TARGET
+from recognizer.ink import Box
 
 if TYPE_CHECKING:
     from penapp.canvas.window.app import App
@@ -33,12 +34,13 @@ _SKETCH = (
 
 @dataclass(frozen=True)
 class Toast:
-    """A message at the foot of the page until the time `until`, perhaps with buttons."""
+    """A message at the foot of the page until the time `until`, perhaps with buttons, or a `place` to frame."""
 
     message: str
     until: float
     bad: bool = False
     buttons: tuple[tuple[str, Action], ...] = ()
+    place: Box | None = None
 
 
 def _slot(bar: FRect, index: float) -> FRect:

@@ -187,9 +187,7 @@ class Menu(Dialog):
         paint.text(choice.label, (rect.x + 40, rect.centery))
         paint.text(choice.detail, (rect.right - 10, rect.centery), 13, theme.MUTED, anchor=1)
         if choice.on is not None:
-            track = FRect(rect.right - 42, rect.centery - 9, 32, 18)
-            paint.box(track, theme.ACCENT if choice.on else theme.FAINT, 9)
-            paint.disc((track.right - 9 if choice.on else track.x + 9, track.centery), 7, theme.WHITE)
+            paint.switch((rect.right - 26, rect.centery), choice.on)
 
 
 class Help(Dialog):
@@ -197,7 +195,11 @@ class Help(Dialog):
     _GESTURES = (
         ("pen", "Just draw", "Shapes, arrows and words need no modes. Colour shows how each was read."),
         ("tap", "Tap to correct", "Tap a symbol to choose another reading, type its label or turn an arrow round."),
-        ("lasso", "Lasso to regroup", "Circle strokes to group them or split them off. Drag them to move them."),
+        (
+            "lasso",
+            "Lasso for more",
+            "Circle strokes to regroup or move them, teach them as a symbol, or find their like.",
+        ),
         ("scratch", "Scratch to erase", "Zigzag over ink with the pen, or sweep it with the eraser."),
         ("pin", "Corrections stay", "Each is a pin that later strokes, saving and reopening all respect."),
     )
@@ -208,11 +210,11 @@ class Help(Dialog):
         ("Zoom, fit", "Ctrl+wheel F"),
         ("Undo, redo", "Ctrl+Z Ctrl+Y"),
         ("Select all, delete", "Ctrl+A Del"),
-        ("Reading, label, reverse", "1-9 Enter R"),
+        ("Reading, label, reverse, teach", "1-9 Enter R T"),
         ("Clean diagram, graph", "D G"),
         ("New, open, save", "Ctrl+N Ctrl+O Ctrl+S"),
-        ("Export", "Ctrl+E"),
-        ("Copy as Mermaid", "Ctrl+C"),
+        ("Export, copy as Mermaid", "Ctrl+E Ctrl+C"),
+        ("Notation, find by example", "N Ctrl+F"),
     )
 
     def accept(self) -> None:

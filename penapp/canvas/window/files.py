@@ -14,7 +14,7 @@ import pygame
 from penapp.canvas.editing import journal
 from penapp.canvas.editing.pages import Page, inked_pages, may_save_over, traced_page
 from penapp.canvas.window import theme
-from penapp.canvas.window.browser import Browser
+from penapp.canvas.window.browser import DRAWINGS, Browser
 from penapp.canvas.window.dialogs import Choice, Gallery, Question
 from penapp.canvas.window.paint import Action
 from penapp.canvas.window.waiting import wait_for
@@ -25,12 +25,10 @@ from recognizer.errors import InputError, OutputError
 from recognizer.files import bundled
 from recognizer.ink import Ink
 from recognizer.readers import read_ink
-from recognizer.readers.extensions import PICTURE_EXTENSIONS
 
 if TYPE_CHECKING:
     from penapp.canvas.window.app import App
 
-_OPENS = (".inkml", ".xml", ".svg", ".excalidraw", ".xopp", ".xoj", ".pptx", ".docx", ".json", ".paper")
 # A format that is not listed here is still offered, under its own name.
 _LOOKS = {
     "png": ("PNG", "picture", "Clean picture"),
@@ -51,9 +49,11 @@ _LOOKS = {
 class Files:
     def __init__(self, app: App) -> None:
         self._app, self._document = app, app.document
+        self._shown: tuple[Path, int] | None = None
 
     @property
-    def _folder(self) -> Path:
+    def folder(self) -> Path:
+        """Where a file dialog starts."""
         own = self._document.path or self._document.source
         options = own and own.parent, self._app.settings.folder, os.curdir
         return Path(os.path.abspath(next(f for f in options if f and os.path.isdir(f))))
@@ -78,6 +78,7 @@ class Files:
         """A drawing is read in the notation that it names, if that is at hand, and otherwise in the present one."""
         grammars = {Path(grammar).stem: grammar for grammar in self._document.grammars()}
         self._document.load(ink, source, name, grammars.get(notation or "", self._document.grammar))
+        self._shown = None
         self._app.start_page()
 
     def new(self) -> None:
@@ -93,7 +94,7 @@ class Files:
         self._leaving(lambda: self._load(ink, name="Euclid", notation="flowchart"))
 
     def open(self) -> None:
-        self._app.dialogs.append(Browser(self._app, "Open", self._folder, _OPENS + PICTURE_EXTENSIONS, self.open_file))
+        self._app.dialogs.append(Browser(self._app, "Open", self.folder, DRAWINGS, self.open_file))
 
     def open_file(self, path: Path) -> None:
         if not os.path.exists(path):
@@ -105,15 +106,28 @@ class Files:
 
         wait_for(self._app, f"Opening {path.name}", lambda report: inked_pages(path), opened)
 
-    def open_pages(self, path: Path, pages: dict[int, Page | None]) -> None:
-        def show(page: Page) -> None:
+    def visit(self, path: Path, number: int, then: Action) -> None:
+        """Open one page of a file, unless that is the one in the window."""
+        if self._shown == (path, number):
+            then()
+            return
+
+        def opened(pages: dict[int, Page | None]) -> None:
+            self.open_pages(path, {number: pages.get(number)}, then)
+
+        wait_for(self._app, f"Opening {path.name}", lambda report: inked_pages(path), opened)
+
+    def open_pages(self, path: Path, pages: dict[int, Page | None], then: Action = lambda: None) -> None:
+        def show(number: int, page: Page) -> None:
             if self._document.path == path and self._document.saves != saves:  # it was saved to in the meantime
                 page = inked_pages(path)[1] or page
             self._load(page.ink, path, notation=page.notation)
+            self._shown = path, number
+            then()
 
         def load(number: int, page: Page | None) -> None:
             if page:
-                self._leaving(lambda: show(page))
+                self._leaving(lambda: show(number, page))
             else:
                 work = functools.partial(traced_page, path, number)
                 wait_for(self._app, f"Tracing page {number}", lambda report: work(), functools.partial(load, number))
@@ -147,12 +161,12 @@ class Files:
                 raise OutputError(f"{path.name} is another program's file, so it is left alone. Choose another name.")
 
         name = self._free_name(".inkml")
-        self._app.dialogs.append(Browser(self._app, "Save as", self._folder, (".inkml",), chosen, name))
+        self._app.dialogs.append(Browser(self._app, "Save as", self.folder, (".inkml",), chosen, name))
 
     def _free_name(self, extension: str) -> str:
         stem = Path(self._document.name).stem
         names = (f"{stem}{f'-{number}' * (number > 1)}{extension}" for number in range(1, 1000))
-        return next((name for name in names if not os.path.lexists(self._folder / name)), stem + extension)
+        return next((name for name in names if not os.path.lexists(self.folder / name)), stem + extension)
 
     def _replacing(self, path: Path, write: Action) -> None:
         if os.path.lexists(path):
@@ -194,7 +208,7 @@ class Files:
             self._replacing(path, lambda: self._when_read(functools.partial(write, path)))
 
         name = self._free_name(format.extensions[0])
-        self._app.dialogs.append(Browser(self._app, f"Export {title}", self._folder, format.extensions, chosen, name))
+        self._app.dialogs.append(Browser(self._app, f"Export {title}", self.folder, format.extensions, chosen, name))
 
     def copy_mermaid(self) -> None:
         def copy(diagram: Diagram) -> None:

@@ -57,11 +57,14 @@ class Pointer:
         app = self._app
         app.refresh()
         self.at, self._path = at, [at]
-        if hit := self.hit_at(at):
+        spaced = pygame.key.get_pressed()[pygame.K_SPACE]
+        if (hit := self.hit_at(at)) and not (hit.porous and (spaced or button != pygame.BUTTON_LEFT)):
             self.pressed = hit if button == pygame.BUTTON_LEFT else None
+            if self.pressed and hit.trace:
+                hit.trace(at, True)
         elif app.clean:
             self._panning = True
-        elif button == pygame.BUTTON_MIDDLE or pygame.key.get_pressed()[pygame.K_SPACE]:
+        elif button == pygame.BUTTON_MIDDLE or spaced:
             app.tools.down(at, HAND)
         else:
             app.tools.down(at, LASSO if button == pygame.BUTTON_RIGHT else None)
@@ -73,6 +76,9 @@ class Pointer:
         if self.pressed and self.pressed.scroll and (self._scrolling or abs(at[1] - self._path[0][1]) > _DRAG):
             self._scrolling = True
             self.pressed.scroll.offset -= at[1] - before[1]
+        if self.pressed and self.pressed.trace:
+            self.pressed.trace(at, False)
+            app.dirty = True
         if self.pressed and self.pressed.porous:
             self._path.append(at)
             if math.dist(at, self._path[0]) > _DRAG:
@@ -131,7 +137,7 @@ class Pointer:
         app, hit, modifiers = self._app, self.hit_at(self.at), pygame.key.get_mods()
         if hit and hit.scroll:
             hit.scroll.offset -= dy * _WHEEL
-        elif hit or app.tools.gesture:
+        elif (hit and not hit.porous) or app.tools.gesture:
             return
         elif modifiers & keyboard.COMMAND:
             app.camera.zoom_to(app.camera.zoom * _WHEEL_ZOOM**dy, self.at or app.area.center)
@@ -179,6 +185,7 @@ def _commands(app: App, shift: bool) -> dict[int, Action]:
         pygame.K_o: files.open,
         pygame.K_s: files.save_as if shift else files.save,
         pygame.K_e: files.export,
+        pygame.K_f: app.find,
         pygame.K_c: files.copy_mermaid,
         pygame.K_q: files.quit,
         pygame.K_w: files.quit,
@@ -198,6 +205,8 @@ def _plain_keys(app: App) -> dict[int, Action]:
         pygame.K_f: app.fit,
         pygame.K_d: app.toggle_clean,
         pygame.K_g: app.toggle_panel,
+        pygame.K_n: app.show_notation,
+        pygame.K_t: app.teach,
         pygame.K_r: app.editor.reverse,
         pygame.K_F1: app.show_help,
         pygame.K_RETURN: app.edit_label,

@@ -32,8 +32,16 @@ def show_menu(app: App) -> None:
         Choice("Export…", files.export, "export", "Ctrl+E"),
         Choice("Copy as Mermaid", files.copy_mermaid, "copy", "Ctrl+C"),
     )
-    switches = [switch("Name the shapes", "tag", "names"), switch("Ignore touch", "hand", "ignore_touch")]
+    symbols = (
+        Choice("Notation and symbols…", app.show_notation, "shapes", "N"),
+        Choice("Find by example…", app.find, "find", "Ctrl+F"),
+    )
+    switches = [
+        switch("Name the shapes", "tag", "names"),
+        switch("Ask when unsure", "help", "questions"),
+        switch("Ignore touch", "hand", "ignore_touch"),
+    ]
     if app.document.backdrop:
         switches.insert(0, switch("Show the picture", "picture", "picture"))
     last = Choice("Help", app.show_help, "help", "F1"), Choice("Quit", files.quit, "quit", "Ctrl+Q")
-    app.dialogs.append(Menu(app, [opening, saving, switches, last]))
+    app.dialogs.append(Menu(app, [opening, saving, symbols, switches, last]))

@@ -99,7 +99,8 @@ class Scroll:
 class Hit:
     """A part of the window that takes the pointer from the page, with what a tap on it does.
 
-    One that is `porous` takes taps only, and gives a drag to the page.
+    One that is `porous` takes taps only, and gives a drag to the page. `trace` is given each point of a contact, and
+    whether it is the first.
     """
 
     rect: FRect
@@ -107,6 +108,7 @@ class Hit:
     tip: str = ""
     scroll: Scroll | None = None
     porous: bool = False
+    trace: Callable[[Point, bool], None] | None = None
 
 
 class Painter:
@@ -236,6 +238,10 @@ class Painter:
         if icon:
             self.icon(icon, (x + 8, rect.centery), ink, 17, 2)
         self.text(label, (x + 24 * bool(icon), rect.centery), colour=ink, bold=True, limit=room)
+
+    def switch(self, at: Point, on: bool) -> None:
+        self.box(FRect(at[0] - 16, at[1] - 9, 32, 18), theme.ACCENT if on else theme.FAINT, 9)
+        self.disc((at[0] + (7 if on else -7), at[1]), 7, theme.WHITE)
 
     @contextlib.contextmanager
     def clipped(self, rect: FRect) -> Iterator[None]:

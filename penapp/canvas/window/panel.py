@@ -4,10 +4,12 @@ from __future__ import annotations
 
 import functools
 from collections.abc import Callable
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 from pygame import FRect
 
+from penapp.canvas.editing.questions import Doubt
 from penapp.canvas.editing.reading import Part, Reading, title_of
 from penapp.canvas.window import theme
 from penapp.canvas.window.card import draw_type
@@ -40,7 +42,11 @@ class Panel:
         paint.fill(FRect(rect.x, 0, 1, rect.h), theme.LINE)
         paint.fill(FRect(rect.x, _HEAD - 1, rect.w, 1), theme.LINE)
         paint.hit(rect)
-        paint.text(title_of(diagram.grammar or "graph"), (rect.x + 20, 28), 19, bold=True, limit=rect.w - 80)
+        title = title_of(Path(self._app.document.grammar).stem)
+        picker = FRect(rect.x + 12, 12, round(min(paint.width(title, 19, True), rect.w - 110)) + 38, 30)
+        paint.row(picker, self._app.show_notation, "Notation and symbols\tN")
+        paint.text(title, (rect.x + 20, 28), 19, bold=True, limit=rect.w - 110)
+        paint.icon("down", (picker.right - 15, 29), theme.MUTED, 15, 2.4)
         summary = f"{counted(len(diagram.nodes), 'node')} · {counted(len(diagram.edges), 'edge')}"
         paint.text(summary, (rect.x + 20, 51), 14, theme.MUTED)
         paint.tool(FRect(rect.right - 50, 19, 38, 38), "panel", self._app.toggle_panel, "Hide the graph\tG")
@@ -48,12 +54,15 @@ class Panel:
             height = paint.paragraph(f"Recognition failed: {fault}", (rect.x + 20, 104), rect.w - 40, 15, theme.DANGER)
             paint.paragraph("Drawing and saving still work.", (rect.x + 20, 112 + height), rect.w - 40)
             return
+        doubts = self._app.editor.doubts() if self._app.settings.questions else []
         if reading is not self._reading:
             self._reading, self._rows = reading, self._listed(paint, reading)
+        asked: list[_Row] = [(46, functools.partial(self._questions, doubts))] if doubts else []
+        rows = asked + self._rows
         self._chosen = self._app.editor.part
         body = FRect(rect.x + 1, _HEAD, rect.w - 1, rect.h - _HEAD)
-        with paint.scrolled(body, self._scroll, sum(height for height, _ in self._rows) + 16) as y:
-            for height, draw in self._rows:
+        with paint.scrolled(body, self._scroll, sum(height for height, _ in rows) + 16) as y:
+            for height, draw in rows:
                 if y + height > body.top and y < body.bottom:
                     draw(paint, FRect(rect.x + 10, y, rect.w - 20, height))
                 y += height
@@ -89,6 +98,17 @@ class Panel:
             switch = 32, row(self._switch, "Show fewer" if self._all_warnings else f"Show {rest} more")
             warnings = [*(warnings if self._all_warnings else warnings[:_FEW_WARNINGS]), switch]
         return [(40, row(_heading, heading)), *warnings, *rows]
+
+    def _questions(self, doubts: list[Doubt], paint: Painter, rect: FRect) -> None:
+        """Each tap leads to the next one."""
+        subjects, attending = [doubt.subject for doubt in doubts], self._app.editor.attending
+        following = doubts[(subjects.index(attending) + 1) % len(doubts) if attending in subjects else 0]
+        rect = FRect(rect.x, rect.y + 10, rect.w, 36)
+        state = paint.hit(rect, functools.partial(self._app.attend, following))
+        paint.box(rect, theme.mix(theme.WARNING_SOFT, theme.WARNING_BRIGHT, 0.1 * state))
+        paint.icon("help", (rect.x + 21, rect.centery), theme.WARNING, 17, 2)
+        paint.text(counted(len(doubts), "question"), (rect.x + 42, rect.centery), 14, theme.WARNING, bold=True)
+        paint.icon("right", (rect.right - 16, rect.centery), theme.WARNING, 15, 2.4)
 
     def _switch(self, words: str, paint: Painter, rect: FRect) -> None:
         def toggle() -> None:

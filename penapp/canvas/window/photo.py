@@ -7,9 +7,9 @@ import math
 import pygame
 from pygame import Rect, Surface
 
+from recognizer.exports.overlay import STRENGTH
 from recognizer.ink import Array
 
-_STRENGTH = 0.55  # share of the picture's contrast that is shown
 _SMALLEST = 256  # pixels along the last of the reduced copies
 
 
@@ -20,7 +20,7 @@ class Photo:
         from PIL import Image
 
         self._size = size
-        pale = [round(255 - _STRENGTH * (255 - level)) for level in range(256)]
+        pale = [round(255 - STRENGTH * (255 - level)) for level in range(256)]
         self._copies = [Image.fromarray(pixels).point(pale * 3)]
         while max(self._copies[-1].size) > _SMALLEST:
             self._copies.append(self._copies[-1].reduce(2))

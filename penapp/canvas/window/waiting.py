@@ -31,6 +31,18 @@ def wait_for(app: App, title: str, work: Callable[[Report], Result], done: Calla
     dialog.poll()
 
 
+def draw_progress(app: App, paint: Painter, track: FRect, task: Task[Result]) -> None:
+    """A bar that fills, or that swings if the work does not say how far it is."""
+    paint.box(track, theme.LINE, 3)
+    if progress := task.progress:
+        paint.box(FRect(track.topleft, (max(6, round(track.w * progress[1])), 6)), theme.ACCENT, 3)
+        paint.text(progress[0], (track.x, track.y + 26), 14, theme.MUTED, limit=track.w)
+    else:
+        swing = (1 - math.cos(3 * time.monotonic())) / 2
+        paint.box(FRect(track.x + swing * (track.w - 90), track.y, 90, 6), theme.ACCENT, 3)
+    app.redraw_at(time.monotonic() + _TICK)
+
+
 class Waiting(Dialog, Generic[Result]):
     def __init__(self, app: App, title: str, task: Task[Result], done: Callable[[Result], object]) -> None:
         super().__init__(app)
@@ -48,13 +60,5 @@ class Waiting(Dialog, Generic[Result]):
 
     def draw(self, paint: Painter) -> None:
         rect = self.sheet(paint, self.title, (470, 180))
-        track = FRect(rect.x + PAD, rect.y + 72, rect.w - 2 * PAD, 6)
-        paint.box(track, theme.LINE, 3)
-        if progress := self.task.progress:
-            paint.box(FRect(track.topleft, (max(6, round(track.w * progress[1])), 6)), theme.ACCENT, 3)
-            paint.text(progress[0], (track.x, track.y + 26), 14, theme.MUTED, limit=track.w)
-        else:
-            swing = (1 - math.cos(3 * time.monotonic())) / 2
-            paint.box(FRect(track.x + swing * (track.w - 90), track.y, 90, 6), theme.ACCENT, 3)
+        draw_progress(self.app, paint, FRect(rect.x + PAD, rect.y + 72, rect.w - 2 * PAD, 6), self.task)
         self.buttons(paint, rect, [Choice("Cancel", self.dismiss)])
-        self.app.redraw_at(time.monotonic() + _TICK)

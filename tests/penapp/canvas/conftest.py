@@ -14,6 +14,7 @@ from penapp.canvas.editing.tools import Tools
 from penapp.canvas.editing.worker import Answer
 from recognizer import Ink
 from recognizer.api import Session
+from recognizer.teaching import Library
 
 os.environ.setdefault("PYGAME_HIDE_SUPPORT_PROMPT", "1")
 
@@ -110,6 +111,13 @@ class InProcess:
         pass
 
 
+@pytest.fixture(autouse=True)
+def library(tmp_path, monkeypatch):
+    """An empty library in place of the user's own."""
+    monkeypatch.setenv("INKGRAPH_LIBRARY", str(tmp_path / ".library"))
+    return Library()
+
+
 @pytest.fixture
 def document(tmp_path):
     document = Document("flowchart", tmp_path / "journals", InProcess())
@@ -135,16 +143,18 @@ def window(tmp_path, monkeypatch):
     import pygame
 
     from penapp.canvas.window import app as module
+    from penapp.canvas.window.waiting import Waiting
 
     monkeypatch.setenv("SDL_VIDEODRIVER", "dummy")
     monkeypatch.setenv("INKGRAPH_SCALE", "1")
+    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / ".cache"))
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr(pygame.display, "get_desktop_sizes", lambda: [(1920, 1080)])
     monkeypatch.setattr(module, "Worker", InProcess)
     app = module.App("flowchart", tmp_path / "settings.json", tmp_path / "journals")
 
     def waiting():
-        return app.dialogs and isinstance(app.dialogs[-1], module.Waiting)
+        return app.dialogs and isinstance(app.dialogs[-1], Waiting)
 
     def send(*events):
         app.step(list(events))
@@ -153,6 +163,9 @@ def window(tmp_path, monkeypatch):
                 app.dialogs[-1].task.future.exception()
             app.refresh()
             app.step([])
+        if app.finder.task:
+            app.finder.task.future.exception()
+            send()
         assert not (app.toast and "internal error" in app.toast.message), app.toast.message
 
     def drag(points, button=1, touch=False):
@@ -185,3 +198,10 @@ def window(tmp_path, monkeypatch):
     send()
     yield SimpleNamespace(app=app, send=send, drag=drag, key=key, press=press, write=write)
     app.close()
+
+
+@pytest.fixture
+def drawn(window, pen):
+    window.app.editor.commit(window.app.editor.sheet.of(Ink(pen.loop)))
+    window.send()
+    return window

@@ -10,13 +10,6 @@ from recognizer import Ink, Pin, exports
 from recognizer.readers import read_ink
 
 
-@pytest.fixture
-def drawn(window, pen):
-    window.app.editor.commit(window.app.editor.sheet.of(Ink(pen.loop)))
-    window.send()
-    return window
-
-
 def finger(kind, x, y):
     return pygame.Event(kind, touch_id=1, finger_id=1, x=x / 1280, y=y / 800)
 

@@ -18,7 +18,8 @@ def test_it_answers_the_newest_sheet_and_outlives_a_bad_pin_and_its_own_death(pe
         for stroke in pen.loop:
             worker.request(sheet := sheet.with_stroke(stroke))
         assert answer(worker, sheet).reading.diagram == replace(recognize(pen.loop), ink=None)
-        assert "unicorn" in answer(worker, sheet.pinned(Pin([sheet.strokes[0].key], "unicorn"))).fault
+        first, second = (stroke.key for stroke in sheet.strokes[:2])
+        assert "not a connector" in answer(worker, sheet.pinned(Pin([first], "data", source=second))).fault
         worker.process.kill()
         fewer = sheet.without([sheet.strokes[0].key])
         assert answer(worker, fewer).reading.diagram == replace(recognize(pen.loop[1:]), ink=None)
