@@ -25,8 +25,9 @@ _NEAR = 0.04  # a point this far from any line is half missing
 _DAMPING = 0.003  # beside weights that sum to at most 1; holds still what the lines leave free
 _STIFFNESS = 0.004  # the same, against stretching
 _BENDING_STIFFNESS = 0.006  # and against bending
-_EXTRA = 0.15  # the most that foreign ink inside costs, where a missing symbol costs 1; low, as it may be a label
-_HALF_EXTRA = 0.3  # the foreign ink, in lengths of the query, that costs half of that
+_INNER = 0.15  # the most that foreign ink inside costs, where a missing symbol costs 1; low, as it may be a label
+_OUTER = 0.15  # the same for ink close around, so that a symbol on its own ranks above a part of a larger one
+_HALF_EXTRA = 0.3  # the foreign ink, in lengths of the query, that costs half of those
 _STRETCH, _BEND = 0.4, 0.5  # the cost of a unit of each
 _MEAN_SQUARE = 0.25  # of the query's points in their disc; taken off so that bending does not shift them
 _COMPASS = np.exp(2j * np.pi * np.arange(16) / 16).astype(np.complex64).view(np.float32).reshape(-1, 2)
@@ -144,9 +145,12 @@ class Template:
         beyond = (_heights(ink.points) - _heights(laid).max(axis=2, keepdims=True)).max(axis=1) / size
         strays = _Lines(laid, courses, size[:, 0] * (self.length / points.size)).nearest(ink.points, ink.courses)[0]
         share = ink.spacing / (size[:, 0] * self.length)
-        extra = (_miss(strays / size) * (beyond < -_NEAR / 2)).sum(axis=1) * share
+        foreign = _miss(strays / size) * ink.spacing[:, None] / (size * self.length)
+        inner = (foreign * (beyond < -_NEAR / 2)).sum(axis=1)
+        outer = (foreign * (beyond > 0) * np.maximum(1 - beyond / _MARGIN, 0)).sum(axis=1)
+        extra = _INNER * inner / (_HALF_EXTRA + inner) + _OUTER * outer / (_HALF_EXTRA + outer)
         strain = _STRETCH * np.abs(stretch) + _BEND * np.linalg.norm(warp[:, 3:], axis=1) / size[:, 0]
-        misfit = _miss(gaps / size).mean(axis=1) + _EXTRA * extra / (_HALF_EXTRA + extra) + strain
+        misfit = _miss(gaps / size).mean(axis=1) + extra + strain
         return shift, scale, stretch, misfit, ink.points
 
 
