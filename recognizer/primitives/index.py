@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import numpy as np
-from scipy.spatial import KDTree
 
 from recognizer.ink import Array
 from recognizer.primitives.polylines import Polylines, as_pairs
@@ -20,6 +19,8 @@ _LARGE = 1.6  # local units
 
 
 def _nearest(known: Array, asked: Array, count: int) -> tuple[Array, Array]:
+    from scipy.spatial import KDTree  # a quarter of a second, which a search of an index does not need
+
     tree = KDTree(as_pairs(known), leafsize=32, balanced_tree=False)
     gaps, hits = tree.query(as_pairs(asked), k=min(count, len(known)))
     return gaps.reshape(len(asked), -1), hits.reshape(len(asked), -1)
