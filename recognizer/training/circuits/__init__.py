@@ -1,0 +1,1 @@
+"""Trains the scores for circuits, on pictures with labelled boxes and on generated drawings."""
