@@ -11,11 +11,11 @@ import numpy as np
 from recognizer.analysis.assembly import assemble, drawn_by
 from recognizer.analysis.breadth import BreadthSearch, Exploration
 from recognizer.analysis.crumbs import crumbs_spared
-from recognizer.analysis.lines import lines_of
+from recognizer.analysis.lines import Line, lines_of
 from recognizer.analysis.links import links_of
 from recognizer.analysis.matcher import Matcher
 from recognizer.analysis.merging import apart, bridges, together
-from recognizer.analysis.parsing import Parser, Syntax
+from recognizer.analysis.parsing import Choice, Parser, Syntax
 from recognizer.analysis.pins import check_pins, pinned
 from recognizer.analysis.proposals import propose
 from recognizer.analysis.questions import Questions
@@ -94,6 +94,7 @@ class Analyzer:
         diagram = assemble(ink, self.grammar, self._syntax, evidence, pins, choices, lines)
         if rivals := Rivals(regions, choices, evidence, self._syntax, self.grammar.rules).close():
             diagram = replace(diagram, questions=Questions(ink, evidence, choices, lines, diagram).about(rivals))
+        diagram = self._remarked(diagram, evidence, regions, choices, lines)
         if self._wires:
             from recognizer.analysis.nets import wired
 
@@ -103,6 +104,17 @@ class Analyzer:
         message = "the search ran out of steps, so a better reading may exist"
         problem = Problem(code="budget", message=message, symbol=None, box=ink.box())
         return replace(diagram, warnings=(*diagram.warnings, problem))
+
+    def _remarked(
+        self,
+        diagram: Diagram,
+        evidence: Geometry,
+        regions: Sequence[Region],
+        choices: Sequence[Choice],
+        lines: Sequence[Line],
+    ) -> Diagram:
+        """The place where `Explainer` adds to an island's diagram."""
+        return diagram
 
     def _page(self, ink: Ink) -> Page:
         """The primitives: whole strokes, or for a search with no polygons, each straight segment of one."""

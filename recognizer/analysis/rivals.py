@@ -55,7 +55,9 @@ class Rivals:
         evidence: Geometry,
         syntax: Syntax,
         drawable: Collection[str],
+        threshold: float = THRESHOLD,
     ) -> None:
+        self._threshold = threshold
         self._evidence, self._syntax, self._drawable = evidence, syntax, drawable
         self._types = {c.symbol: c.type for c in choices if isinstance(c.symbol, Proposal)}
         self._links = {c.symbol.connector: c.symbol for c in choices if isinstance(c.symbol, Link)}
@@ -80,7 +82,7 @@ class Rivals:
     def close(self) -> list[Rival]:
         """Those within the threshold."""
         found = [*self._retyped(), *self._reconnected(), *self._regrouped(), *self._joined()]
-        return [rival for rival in found if rival.margin < THRESHOLD]
+        return [rival for rival in found if rival.margin < self._threshold]
 
     def _retyped(self) -> Iterator[Rival]:
         for node, chosen in self._types.items():
@@ -90,7 +92,10 @@ class Rivals:
                 types = {name: start + cost for name, cost in learned.items() if name in self._drawable} | types
             syntax = self._syntax_costs(node, types, self._touching.get(node, ()))
             for name, cost in types.items():
-                if name != chosen and (margin := cost + syntax[name] - types[chosen] - syntax[chosen]) < THRESHOLD:
+                if (
+                    name != chosen
+                    and (margin := cost + syntax[name] - types[chosen] - syntax[chosen]) < self._threshold
+                ):
                     yield Rival(margin, [node], [Choice(node, name, ())])
 
     def _reconnected(self) -> Iterator[Rival]:
@@ -104,7 +109,7 @@ class Rivals:
                 ink = (link.cost - (own.cost if own else 0.0)) / (1 + back)
                 if link.source is not link.target:  # a straight line is no loop, whatever that would mend
                     ink = _tempered(ink, _TRUSTED_ON_ENDS)
-                if _free_ends(link) <= _free_ends(chosen) and ink < THRESHOLD + _MOST_RELIEF:
+                if _free_ends(link) <= _free_ends(chosen) and ink < self._threshold + _MOST_RELIEF:
                     syntax = self._change((), (), {connector: link})[0] - link.cost + chosen.cost
                     yield Rival(ink + syntax, [connector], [Choice(link, link.type, ())])
 
@@ -118,7 +123,7 @@ class Rivals:
                 symbol in self._types and _size(symbol) < small
             ):  # not for every shape that stands alone: it may be unfinished
                 ink = _tempered(ink, _TRUSTED_ON_GROUPS)
-            if ink < THRESHOLD + _MOST_RELIEF and (key := frozenset(gone + come)) not in tried:
+            if ink < self._threshold + _MOST_RELIEF and (key := frozenset(gone + come)) not in tried:
                 tried.add(key)
                 yield self._swapped(ink, gone, come)
 
@@ -152,7 +157,7 @@ class Rivals:
                     link = Link(
                         whole, first.type, source, target, (None, None), course[::way], first.cost + second.cost
                     )
-                    if ink < THRESHOLD + _MOST_RELIEF:
+                    if ink < self._threshold + _MOST_RELIEF:
                         syntax = self._change((), (), {one: None, other: None, whole: link})[0]
                         yield Rival(ink + syntax, [one, other], [Choice(link, link.type, ())])
 
