@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any
 from recognizer.analysis import Analyzer
 from recognizer.analysis.flattening import read_flat
 from recognizer.analysis.interview import Ask, interview
-from recognizer.diagram import Diagram
+from recognizer.diagram import Diagram, Problem
 from recognizer.errors import InputError
 from recognizer.grammar import Grammar, bundled_grammars, load_grammar
 from recognizer.ink import Ink, Pin
@@ -72,6 +72,24 @@ def recognize(
         kept = (pin for pin in ink.pins if named.isdisjoint(pin.strokes))
         ink = Ink(ink.strokes, [*kept, *pins], typed=ink.typed, picture=ink.picture)
     return session.read(ink) if ask is None else interview(session.read, ink, ask)
+
+
+def explain(
+    ink: Ink,
+    *,
+    grammar: str | os.PathLike[str],
+    scores: str | os.PathLike[str],
+    library: Library | None,
+    search: str,
+    **reading: Any,
+) -> list[Problem]:
+    """For each node and connector that `recognize` finds, which rules made it and why its rival lost."""
+    from recognizer.analysis.explaining import EXPLANATION, Explainer
+
+    notation = Session(grammar, scores, text=False, library=library).grammar
+    explainer = Explainer(notation, weights_for(notation, scores, ink.picture is not None), search)
+    remarks = read_flat(ink, lambda flat, restored: explainer.analyze(flat)).warnings
+    return [remark for remark in remarks if remark.code == EXPLANATION]
 
 
 def load(source: str | os.PathLike[str] | bytes) -> Diagram:

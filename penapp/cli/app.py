@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from penapp.cli import convert, draw, evaluate, recognize, spot, teach, terminal, train, train_paper
+from penapp.cli import convert, draw, evaluate, grammar, recognize, spot, teach, terminal, train, train_paper
 
 # Plain help: formatting it with rich would double the time that it takes.
 app = typer.Typer(
@@ -29,6 +29,7 @@ for command in (
 ):
     app.command()(command)
 app.add_typer(teach.library_app)
+app.add_typer(grammar.grammar_app)
 
 
 @app.callback(invoke_without_command=True)

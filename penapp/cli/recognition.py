@@ -34,6 +34,7 @@ class Page:
     diagram: Diagram
     data: bytes
     stages: Sequence[stages.Stage] = ()
+    explanation: str = ""
 
 
 Deliver = Callable[[Input, Page], None]
@@ -54,6 +55,7 @@ def run(
     library: Library | None,
     ask: bool,
     search: str,
+    explain: bool,
     debug_dir: str | None,
 ) -> int:
     """Recognise and deliver every drawing, and return the exit code."""
@@ -79,7 +81,7 @@ def run(
     check_recognizer(**settings)
 
     write_stages = None if debug_dir is None else stages.writer(debug_dir, inputs, protected)
-    job = _Job(settings, page, chosen, printing, several, debug_dir is not None, Dialogue() if ask else None)
+    job = _Job(settings, page, chosen, printing, several, debug_dir is not None, explain, Dialogue() if ask else None)
     done = failed = warned = 0
     with (
         terminal.progress(several and not ask and not (printing and sys.stdout.isatty())) as advance,
@@ -91,6 +93,11 @@ def run(
                 try:
                     for result in outcome:
                         deliver(input, result)
+                        if result.explanation and chosen is None:
+                            terminal.emit(f"\n{result.explanation}")
+                        else:  # standard output may hold the result
+                            for line in result.explanation.splitlines():
+                                terminal.note(line)
                         if write_stages:
                             write_stages(input, result.number, result.stages)
                         if printing or not several:
@@ -122,6 +129,7 @@ class _Job:
     printing: bool
     several: bool
     debugging: bool
+    explaining: bool
     dialogue: Dialogue | None
 
     def __call__(self, input: Input) -> list[Page]:
@@ -140,8 +148,19 @@ class _Job:
                 data = (
                     render_line(diagram, file=name, page=number) if as_lines else exports.render(diagram, format.name)
                 )
-            pages.append(Page(title, place, replace(diagram, ink=None), data, seen.of(number, diagram) if seen else ()))
+            told = self._explanation(title, diagram) if self.explaining else ""
+            shown = seen.of(number, diagram) if seen else ()
+            pages.append(Page(title, place, replace(diagram, ink=None), data, shown, told))
         return pages
+
+    def _explanation(self, title: str, diagram: Diagram) -> str:
+        types = {symbol.id: symbol.type for symbol in (*diagram.nodes, *diagram.edges, *diagram.loose)}
+        lines = [f"{title}:"]
+        for remark in api.explain(diagram.ink or Ink(), **self.settings):
+            if remark.symbol in types:
+                lines.append(f"{remark.symbol} {types[remark.symbol]} at {summary.centre(remark.box)}")
+                lines += (f"    {line}" for line in remark.message.split("\n"))
+        return "".join(f"{terminal.plain(line)}\n" for line in lines)
 
 
 def _inks(input: Input, page: int | None, show: stages.Stages | None) -> dict[int, Ink]:

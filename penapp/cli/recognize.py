@@ -39,6 +39,9 @@ def recognize(
     search: Annotated[
         str, typer.Option("--search", metavar="KIND", help="depth (backtracking) or breadth (competitive).")
     ] = "depth",
+    explain: Annotated[
+        bool, typer.Option("--explain", help="Say which rules made each symbol, and why its rival lost.")
+    ] = False,
     debug_dir: Annotated[
         str | None, typer.Option("--debug-dir", metavar="DIR", help="Write a picture of each stage of the work.")
     ] = None,
@@ -72,5 +75,6 @@ def recognize(
         library=None if no_library else teach.opened_library(library),
         ask=ask,
         search=search,
+        explain=explain,
         debug_dir=debug_dir,
     )

@@ -64,9 +64,18 @@ class Sketch:
         self._marks: list[tuple[tuple[int, float], str, list[Line]]] = []
 
     def node(
-        self, type: str, box: Box, text: str | Writing | None = None, outline: Sequence[Point] | None = None
+        self,
+        type: str,
+        box: Box,
+        text: str | Writing | None = None,
+        outline: Sequence[Point] | None = None,
+        *,
+        doubled: bool = False,
     ) -> str:
-        """A shape that fills a box. `outline` is any polygon, in any units: it is stretched to the box."""
+        """A shape that fills a box. `outline` is any polygon, in any units: it is stretched to the box.
+
+        A `doubled` shape has a second border inside the first.
+        """
         hand, id = self.hand, f"n{len(self.shapes) + 1}"
         low, high = complex(*box[:2]), complex(*box[2:])
         centre, size = (low + high) / 2, high - low
@@ -77,6 +86,10 @@ class Sketch:
         self.shapes[id] = Shape(type, ring, centre, size, shapely.polygons(curves.as_pairs(ring)))
         self._times[id] = len(self.shapes)
         self._add(id, "shape", self._times[id], shapes.trace(hand, ring) + [hand.draw(x + centre) for x in inner])
+        if doubled:
+            share = hand.rng.uniform(0.72, 0.86)
+            self._add(id, "shape", self._times[id], shapes.trace(hand, centre + share * (ring - centre)))
+            size *= share
         if isinstance(text, str) and text:
             text = write(hand, text).fitted(shapes.room(type, size))
         if isinstance(text, Writing):
@@ -95,6 +108,7 @@ class Sketch:
         *,
         head: str | None = None,
         curved: bool = False,
+        square: bool = True,
         chain: bool = False,
         onto: str | None = None,
         text: str | None = None,
@@ -103,7 +117,7 @@ class Sketch:
 
         An arrow that ends on another takes that one's target, and one that starts on another takes its source.
         `onto` names the arrow to end on; `target` is then needed only as a point near which to meet it.
-        `head` is one of `style.HEADS`, by default the writer's own.
+        `head` is one of `style.HEADS`, by default the writer's own. A `square` arrow meets shapes along an axis.
         """
         end = onto or target
         if end is None:
@@ -113,8 +127,8 @@ class Sketch:
             bends = self._loop(self.shapes[source])
         hint = complex(*target) if onto and target is not None and not isinstance(target, str) else None
         aim = self._middle(end) if hint is None else hint
-        first = self._meet(source, bends[0] if bends else aim, square=bool(bends))
-        last = self._meet(end, hint or (bends[-1] if bends else first), square=bool(bends))
+        first = self._meet(source, bends[0] if bends else aim, square=square and bool(bends))
+        last = self._meet(end, hint or (bends[-1] if bends else first), square=square and bool(bends))
         course = np.array([first, *bends, last])
         if curved:
             bowed = np.array([first, (first + last) / 2 + 0.15j * (last - first), last])
