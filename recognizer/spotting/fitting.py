@@ -144,7 +144,6 @@ class Template:
         size = np.abs(scale)[:, None]
         beyond = (_heights(ink.points) - _heights(laid).max(axis=2, keepdims=True)).max(axis=1) / size
         strays = _Lines(laid, courses, size[:, 0] * (self.length / points.size)).nearest(ink.points, ink.courses)[0]
-        share = ink.spacing / (size[:, 0] * self.length)
         foreign = _miss(strays / size) * ink.spacing[:, None] / (size * self.length)
         inner = (foreign * (beyond < -_NEAR / 2)).sum(axis=1)
         outer = (foreign * (beyond > 0) * np.maximum(1 - beyond / _MARGIN, 0)).sum(axis=1)

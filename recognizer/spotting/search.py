@@ -32,6 +32,7 @@ _WITHIN = 1.15  # of a hit's radius; the discs of its parts reach about this far
 _SHARE_REFITTED = 0.2  # of the poses get a close fit
 _ROUGH, _CLOSE = (40, 2), (128, 3)  # points of the query, and steps
 _SAME_POSE, _SAME_PLACE = 0.8, 0.4  # boxes that overlap by this share of their union
+_ROWS = 256  # boxes compared with all the others at once; bounds memory
 _MISFIT = 4.0  # a unit of misfit, in units of descriptor distance
 _SCALE = 0.15  # and a factor e in size, between a hit and a marked one; it tells a letter O from a ring
 _FAR = 1.0  # the distance to the nearest wrong hit, while none is marked
@@ -225,11 +226,12 @@ def _apart(drawing: Array, boxes: Array, costs: Array, overlap: float, each: int
         pad = 0.01 * (high - low).max(axis=1, keepdims=True)  # so that a straight line has an area
         (x0, y0), (x1, y1) = (low - pad).T, (high + pad).T
         areas, covered = (x1 - x0) * (y1 - y0), np.zeros(len(ranks), int)
-        shared = np.maximum(np.minimum.outer(x1, x1) - np.maximum.outer(x0, x0), 0)
-        shared *= np.maximum(np.minimum.outer(y1, y1) - np.maximum.outer(y0, y0), 0)
-        same = shared > overlap * (areas[:, None] + areas - shared)
-        for k, rank in enumerate(ranks.tolist()):
-            if covered[k] < each:
-                kept[rank] = True
-                covered += same[k]
+        for start in range(0, len(ranks), _ROWS):
+            rows = np.s_[start : start + _ROWS, None]
+            shared = np.maximum(np.minimum(x1[rows], x1) - np.maximum(x0[rows], x0), 0)
+            shared *= np.maximum(np.minimum(y1[rows], y1) - np.maximum(y0[rows], y0), 0)
+            for k, same in enumerate(shared > overlap * (areas[rows] + areas - shared), start):
+                if covered[k] < each:
+                    kept[ranks[k]] = True
+                    covered += same
     return order[kept]
