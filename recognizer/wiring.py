@@ -91,6 +91,9 @@ def _wiring(
         if not found or max(float(found[3]), float(found[4])) > 1:
             raise InputError(f'a terminal is a name and an x and y from 0 to 1, like "out 1 .5", not {entry.strip()!r}')
         places.append(Place(found[1], complex(float(found[3]), float(found[4])), found[2] == "+", found[2] == "?"))
+    for row in (place for place in places if place.several):
+        if any(other is not row and re.fullmatch(rf"{row.name}\d*", other.name) for other in places):
+            raise InputError(f"{row.name}+ numbers its wires, so no other terminal may be {row.name} or {row.name}1")
     if drives is not None and drives not in [place.name for place in places]:
         raise InputError(f"drives names one of the type's terminals, not {drives!r}")
     sides = re.fullmatch(rf"\s*{_NUMBER}\s+{_NUMBER}\s*", size or "")

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Container, Mapping, Sequence
 from dataclasses import replace
 from itertools import pairwise
 
@@ -51,6 +51,17 @@ def wired(diagram: Diagram, drawn: Mapping[str, Sequence[Array]] | None = None) 
     for id, pin in pins.items():
         _obey(pin, conductors[id], parts, found)
 
+    nets = _gathered(diagram, found, wires, conductors, pins)
+    if _direct(parts, nets):
+        nets = _gathered(diagram, found, wires, conductors, pins)
+    _number(nets)
+    return listed(diagram, parts, nets, pins)
+
+
+def _gathered(
+    diagram: Diagram, found: Contacts, wires: Sequence[Edge], conductors: Mapping[str, list[int]], pins: Container[str]
+) -> list[Draft]:
+    """The nets with their wires, contacts and names, for the parts as they now lie."""
     net_of = _joined(found)
     nets = list(dict.fromkeys(net_of))
     home = {}
@@ -70,14 +81,12 @@ def wired(diagram: Diagram, drawn: Mapping[str, Sequence[Array]] | None = None) 
         scrap = net.wires and extent(np.reshape([w.box for w in net.wires], (-1, 2)) @ [1, 1j]) < _SCRAP * found.unit
         if scrap and not net.named and len({contact.part for contact in net.contacts}) == 1:
             net.contacts = [c for c in net.contacts if not c.part.nearest(c.touch)[1].several]
-    _direct(parts, nets)
-    _number(nets)
-    return listed(diagram, parts, nets, pins)
+    return nets
 
 
 def _obey(pin: Pin, own: Sequence[int], parts: Sequence[Part], found: Contacts) -> None:
-    """A pinned wire is all one, and reaches the nodes that are pinned as its ends."""
-    found.joints += pairwise(own)
+    """A pinned wire is all one but for the parts that it runs through, and reaches the nodes that are pinned as its ends."""
+    found.joints += pairwise({found.origin[c]: c for c in own}.values())
     for part in (part for part in parts if own and {pin.source, pin.target}.intersection(part.node.strokes)):
         if not any(contact.part is part and contact.conductor in own for contact in found.contacts):
             points = np.concatenate([found.lines[c] for c in own])
@@ -112,8 +121,9 @@ def _named_by(text: Text, ends: Sequence[tuple[Draft, complex]], unit: float) ->
     return nearest[0] if nearest and gap(nearest) < _NAME_REACH * (unit + y1 - y0) else None
 
 
-def _direct(parts: Sequence[Part], nets: Sequence[Draft]) -> None:
-    """A part that looks the same both ways round is turned so that its nets have one driver each."""
+def _direct(parts: Sequence[Part], nets: Sequence[Draft]) -> bool:
+    """Turns each part that looks the same both ways round so that its nets have one driver. True if any turned."""
+    ways = [part.way for part in parts]
     for part in (part for part in parts if part.wiring.drives):
         if (about := part.about()) is not None:
             own = [net for net in nets if any(contact.part is part for contact in net.contacts)]
@@ -121,6 +131,7 @@ def _direct(parts: Sequence[Part], nets: Sequence[Draft]) -> None:
             part.way = about
             if sum(net.conflicts() for net in own) >= before:
                 part.way = way
+    return ways != [part.way for part in parts]
 
 
 def _number(nets: Sequence[Draft]) -> None:
