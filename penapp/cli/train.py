@@ -36,6 +36,9 @@ def train(
     pictures: Annotated[
         bool, typer.Option("--pictures", help="Learn scores for scans and photos, from the drawings rendered.")
     ] = False,
+    start: Annotated[
+        str | None, typer.Option("--start", metavar="NAME|PATH", help="Go on from a grammar's weights, or a file.")
+    ] = None,
 ) -> None:
     """Learn scores from annotated drawings.
 
@@ -59,6 +62,8 @@ def train(
     from recognizer import training
 
     if is_picture(paths[0]):
+        if start is not None:
+            raise InputError("--start is for annotated InkML, not for labelled pictures")
         from recognizer.training.circuits.run import train_circuits
 
         with _progress() as progress:
@@ -66,7 +71,14 @@ def train(
     else:
         with _started(paths) as (drawings, progress):
             training.train(
-                drawings, Path(output), grammar=grammar, seed=seed, effort=effort, pictures=pictures, progress=progress
+                drawings,
+                Path(output),
+                grammar=grammar,
+                seed=seed,
+                effort=effort,
+                pictures=pictures,
+                start=start,
+                progress=progress,
             )
     options = f"--scores {shlex.quote(output)}" + (
         "" if grammar == "flowchart" else f" --grammar {shlex.quote(grammar)}"

@@ -30,7 +30,7 @@ from recognizer.training.wired import Wired
 from recognizer.wiring import forms_nets
 
 STEPS = 16_000  # at effort 1; about a quarter of an hour on two cores
-_WIRED_STEPS = 8_000  # fewer, as these go on from the flowchart's weights
+_WIRED_STEPS = 6_000  # fewer, as these go on from the flowchart's weights
 _GENERATED_SHARE = 0.5
 _REPLAYED = 2  # earlier examples beside the new one in each batch: making one costs more than learning from it
 _MEMORY = 5_000  # examples kept for replay, about 0.8 GB
@@ -114,6 +114,7 @@ def train(
     seed: int = 0,
     effort: float = 1.0,
     pictures: bool = False,
+    start: str | os.PathLike[str] | None = None,
     progress: Progress = lambda stage, done, total: None,
 ) -> None:
     """Learn from the drawings whose truth is sound and write the weights to `out`.
@@ -121,14 +122,18 @@ def train(
     Generated flowcharts join them where the grammar has all the generator's symbols. A run that is
     stopped leaves its latest weights beside `out`, as <stem>.checkpoint.npz. With `pictures`, the drawings are rendered
     and traced, and training goes on from the grammar's weights for the pen. A notation with wires needs no graph in its
-    truth, and goes on from the flowchart's weights.
+    truth, and goes on from the flowchart's weights. `start` names other weights to go on from: a file, or a grammar.
     """
     notation = load_grammar(grammar)
     wired = any(map(forms_nets, notation.types.values()))
     usable = [d.diagram for d in drawings if (d.sound or wired) and d.diagram.ink and d.diagram.ink.strokes]
     if not usable:
         raise InputError("no drawing has ink and a graph that agrees with it, so there is nothing to learn from")
-    start = notation.weights if pictures else None
+    if start is not None and not os.fspath(start).endswith(".npz"):
+        start, named = load_grammar(start).weights, start
+        if start is None:
+            raise InputError(f"{named}: this grammar has no weights to start from")
+    start = start or (notation.weights if pictures else None)
     source: Source
     if wired:
         source, start = Wired(usable, notation.types, seed, pictures), start or load_grammar("flowchart").weights
