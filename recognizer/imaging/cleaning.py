@@ -13,7 +13,8 @@ from recognizer.errors import InputError
 from recognizer.imaging import network
 from recognizer.imaging.decoding import Raster
 from recognizer.imaging.lighting import PAPER, evened, has_light_ink, resized
-from recognizer.imaging.masks import pen_width, tidied
+from recognizer.imaging.masks import pen_width, strays, tidied
+from recognizer.imaging.ruling import without_ruling
 from recognizer.imaging.scans import clean_cover
 from recognizer.imaging.straightening import flattening
 from recognizer.ink import Array
@@ -22,11 +23,13 @@ Show = Callable[[str, Array], None]
 
 _WORKING_PIXELS = 1_600_000  # a photo is read at this size, at which the network was trained
 _MOST_ENLARGED = 2.0  # times, for the network; a small picture has no more detail to give
-_THINNEST, _WIDEST = 2.5, 6.0  # pixels: the lines that thin well
-_BEST_WIDTH = 3.5  # pixels, for lines that are enlarged; reduced ones stay wider, to keep small writing open
-_MOST_PIXELS = 6_000_000  # that a mask is enlarged to
+_THINNEST, _WIDEST = 2.4, 6.0  # pixels: the lines that thin well
+_BEST_WIDTH = 3.2  # pixels, for lines that are enlarged; reduced ones stay wider, to keep small writing open
+_MOST_PIXELS = 5_000_000  # that a mask is enlarged to
 _SURE = 2.5  # log-odds that some part of a mark must reach
 _GHOST = 0.3  # of the drawing's darkness; a separate mark that is fainter shows through from the back, or was erased
+_JUMP, _MOST_JUMPS = 32, 0.4  # grey levels, and the share of neighbouring pixels that differ by more only in noise
+_NO_DRAWING = "the picture shows no line drawing, only noise or large dark areas"
 _MOST_INK = 0.45  # share of the picture; more is no line drawing
 _MOST_MARKS = 20_000  # separate ones; a page full of writing has a quarter of this
 
@@ -49,6 +52,8 @@ class Cleaned:
 
 def clean(raster: Raster, show: Show | None = None) -> Cleaned:
     """Find the ink. `show` is given the name and a uint8 picture, grey or RGB, of each stage."""
+    if _is_noise(raster.pixels):
+        raise InputError(_NO_DRAWING)
     even = None
     cover = clean_cover(raster.pixels)
     if cover is None:
@@ -67,6 +72,11 @@ def clean(raster: Raster, show: Show | None = None) -> Cleaned:
     return Cleaned(mask, scale, flatten)
 
 
+def _is_noise(pixels: Array) -> bool:
+    rows = pixels[:: 1 + len(pixels) // 100, :, 1].astype(np.int16)
+    return bool(np.count_nonzero(np.abs(np.diff(rows)) > _JUMP) > _MOST_JUMPS * rows.size)
+
+
 def _evened(pixels: Array) -> Array:
     zoom = min(_MOST_ENLARGED, math.sqrt(_WORKING_PIXELS / (pixels.shape[0] * pixels.shape[1])))
     pixels = resized(pixels, zoom)
@@ -74,19 +84,20 @@ def _evened(pixels: Array) -> Array:
 
 
 def _photo_cover(even: Array, show: Show | None) -> Array:
-    """The network's belief in each pixel as uint8, 128 for even odds, without the marks that are doubtful or ghosts."""
-    odds = cv2.GaussianBlur(network.ink_odds(network.load(), even).clip(-4, 4), (0, 0), 0.6)
+    """The network's belief in each pixel as uint8, 128 for even odds, without doubtful marks, ghosts and strays."""
+    odds = without_ruling(network.ink_odds(network.load(), even), even)
+    odds = cv2.GaussianBlur(odds.clip(-4, 4), (0, 0), 0.6)
     cover = cv2.convertScaleAbs(odds, alpha=255 / 8, beta=127.5)
     if show:
         show("even light", cv2.convertScaleAbs(even[..., :3], alpha=255 / PAPER))
         show("likely ink", 255 - cover)
     ink = cover > 127
-    count, labels = cv2.connectedComponents(ink.view(np.uint8), connectivity=8)
-    if count > 1:
-        marks, darkness = labels[ink], PAPER - even[ink][:, :3].min(axis=1).astype(float)
+    count, labels, stats, _ = cv2.connectedComponentsWithStats(ink.view(np.uint8), connectivity=8)
+    if 1 < count <= _MOST_MARKS:
+        marks, darkness = labels[ink].astype(int), PAPER - even[ink][:, :3].min(axis=1).astype(float)
         sure = np.bincount(marks, odds[ink] > _SURE, count) > 0
         dark = np.bincount(marks, darkness > _GHOST * np.median(darkness), count) > 0.2 * np.bincount(marks)
-        cover[ink] *= (sure & dark)[marks]
+        cover[ink] *= (sure & dark & ~strays(labels, stats))[marks]
     return cover
 
 
@@ -94,7 +105,7 @@ def _mask(cover: Array) -> Array:
     """The tidy ink, at a size at which its lines thin well."""
     mask = cover > 127
     if mask.mean() > _MOST_INK or cv2.connectedComponents(mask.view(np.uint8))[0] > _MOST_MARKS:
-        raise InputError("the picture shows no line drawing, only noise or large dark areas")
+        raise InputError(_NO_DRAWING)
     pen = pen_width(mask)
     if pen and not _THINNEST <= pen <= _WIDEST:
         zoom = min(_BEST_WIDTH / pen, max(1, math.sqrt(_MOST_PIXELS / mask.size))) if pen < _THINNEST else _WIDEST / pen

@@ -18,13 +18,14 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from recognizer.errors import InputError
 from recognizer.files import write_atomically
-from recognizer.imaging.lighting import PAPER
+from recognizer.imaging.lighting import PAPER, resized
 from recognizer.ink import Array
 
 FORMAT = "inkgraph-paper/1"
 BUNDLED = Path(__file__).with_name("paper.npz")
 CHANNELS = (16, 24, 32, 48, 48)  # at a half, a quarter, ... of the resolution; the last sees some 400 pixels
 STRIDE = 2 ** len(CHANNELS)
+_CELL = 51  # pixels at half resolution; a cell this wide holds a line of nearly any ruling
 _BAND = 100_000  # numbers unfolded at a time, so that they stay in the processor's cache
 
 Weights = Mapping[str, Array]
@@ -35,6 +36,7 @@ def layers() -> dict[str, tuple[int, int, int]]:
     found = {"down0": (4, 4, CHANNELS[0]), "out": (1, CHANNELS[0], 4)}
     for k, channels in enumerate(CHANNELS):
         found[f"merge{k}"] = 3, channels, channels
+        found[f"page{k}"] = 1, 8, channels
         if k:
             found[f"down{k}"] = 2, CHANNELS[k - 1], channels
             found[f"look{k}"] = 3, channels, channels
@@ -49,13 +51,25 @@ def levels(contrast: float = 1.0) -> Array:
     return np.stack([marks, marks, marks, darkness], axis=1)[None].astype(np.float32)
 
 
+def page_tones(even: Array) -> Array:
+    """Two evened pixels that tell of the whole page: the darkest marks found nearly everywhere, and those of the ink.
+
+    Far from the drawing, only they show that a strong line is ruling.
+    """
+    half = resized(even, 0.5)
+    darkest = cv2.erode(half, np.ones((_CELL, _CELL), np.uint8), anchor=(0, 0))
+    cells = darkest[: max(1, len(half) - _CELL // 2) : _CELL, : max(1, half.shape[1] - _CELL // 2) : _CELL]
+    ranked = np.sort(cells.reshape(-1, 4), axis=0)
+    return ranked[None, [int(0.75 * len(ranked)), min(2, len(ranked) - 1)]]
+
+
 def ink_odds(weights: Weights, even: Array) -> Array:
     """The log-odds that each pixel of an evened picture is ink."""
     height, width = even.shape[:2]
     x = cv2.LUT(cv2.copyMakeBorder(even, 0, -height % STRIDE, 0, -width % STRIDE, cv2.BORDER_REPLICATE), levels())
-    skipped = []
+    page, skipped = cv2.LUT(page_tones(even), levels()).reshape(1, 1, -1), []
     for k in range(len(CHANNELS)):
-        x = _convolved(weights, f"down{k}", x, stride=2)
+        x = _convolved(weights, f"down{k}", x, stride=2, shift=_mixed(weights, f"page{k}", page).ravel())
         if k:
             x += _convolved(weights, f"look{k}", x)
         skipped.append(x)
@@ -72,15 +86,15 @@ def _mixed(weights: Weights, name: str, x: Array) -> Array:
     return (x.reshape(-1, x.shape[2]) @ weights[name] + weights[f"{name}_bias"]).reshape(*x.shape[:2], -1)
 
 
-def _convolved(weights: Weights, name: str, x: Array, stride: int = 1) -> Array:
-    """A convolution and its ReLU."""
+def _convolved(weights: Weights, name: str, x: Array, stride: int = 1, shift: Array | float = 0.0) -> Array:
+    """A convolution and its ReLU. `shift` is added to the bias."""
     kernel, (side, channels, outputs) = weights[name], layers()[name]
     if margin := (side - stride) // 2:
         x = np.pad(x, ((margin, margin), (margin, margin), (0, 0)))
     windows = sliding_window_view(x, (side, side, channels))[::stride, ::stride]
     rows, columns = windows.shape[:2]
     y = np.empty((rows, columns * outputs), np.float32)
-    bias, step = np.tile(weights[f"{name}_bias"], columns), max(1, _BAND // (columns * len(kernel)))
+    bias, step = np.tile(weights[f"{name}_bias"] + shift, columns), max(1, _BAND // (columns * len(kernel)))
     for top in range(0, rows, step):
         band = y[top : top + step]
         np.matmul(windows[top : top + step].reshape(-1, len(kernel)), kernel, out=band.reshape(-1, outputs))

@@ -11,6 +11,7 @@ _LEAST_CONTRAST = 90  # grey levels between the ink and the ground
 _STRONG, _FAINT = 0.6, 0.12  # of that contrast: surely ink, and surely not the bare ground
 _MOST_FAINT = 0.04  # faint pixels away from any ink, for each pixel of ink; more is ruling, shadow or pencil
 _MOST_RULES = 9  # lines across the whole picture, or twice as many ends at its rim; more is a ruling as dark as ink
+_MOST_MARKS = 4_000  # separate ones; more is a speckled, dithered or dotted ground
 _FRAME = 0.1  # the share of the rim that is dark where a desk or a scanner's lid shows
 
 
@@ -27,6 +28,8 @@ def clean_cover(pixels: Array) -> Array | None:
     strong = (marks > _STRONG * contrast).view(np.uint8)
     faint = (marks > int(_FAINT * contrast)) & (cv2.dilate(strong, np.ones((9, 9), np.uint8)) == 0)
     if np.count_nonzero(faint) > _MOST_FAINT * np.count_nonzero(strong) or _has_stationery(marks > contrast // 3):
+        return None
+    if cv2.connectedComponents(strong)[0] > _MOST_MARKS:
         return None
     # A line's edge is at half its own strength, so that a thin or pale line beside black ones stays whole.
     peak = cv2.dilate(marks, np.ones((5, 5), np.uint8)).clip(int(_STRONG * contrast), contrast)

@@ -19,7 +19,11 @@ _MOST_DRAWN_SLANT = math.radians(33)  # beyond this, a drawing's lines may as we
 _PRINTED, _DRAWN = math.radians(1.5), math.radians(5)  # how far a line of each kind strays from its direction
 _LEAST_PRINTED = 2.5  # long sides of agreeing segments that make a ruling or a page's edges; a thin line counts twice
 _LEAST_DRAWN = 2.5  # and that make a drawing's direction
-_AGREEING = 0.65  # the share of the segments' length that must run along the axes afterwards
+_AGREEING = 0.55  # the share of the segments' length that must run along the axes afterwards
+_GAIN = 1.3  # times as much of the drawing must do so as before, where it is the only evidence
+_PAGE_TRUST = (
+    1.18  # ruling is more exact than a hand, so its pose is kept though another suits the drawing a bit better
+)
 _SECOND_AXIS = 0.12  # the least share of those along the other axis; the sides of a flat diamond have none
 _MOST_DEPTH = 2.0  # the farthest corner of the picture over the nearest
 
@@ -60,12 +64,7 @@ def flattening(mask: Array, even: Array | None, size: tuple[int, int]) -> Array:
     """
     if max(size) < _SMALLEST:
         return np.eye(3)
-    drawn, printed = _segments(mask, even)
-    pose = _page_pose(printed, drawn)
-    if pose is None:
-        pose = _drawing_pose(drawn)
-    if pose is None:
-        return np.eye(3)
+    pose = _pose(*_segments(mask, even))
     (width, height), side = size, max(size)
     corners = (
         np.array([-width - 1j * height, width - 1j * height, width + 1j * height, -width + 1j * height]) / side / 2
@@ -114,36 +113,48 @@ def _detected(grey: Array) -> _Segments:
     return segments.chosen(np.abs(segments.vectors) > _SHORTEST / 2)
 
 
-def _page_pose(printed: _Segments, drawn: _Segments) -> Array | None:
-    """The pose that the ruling and the page's edges show, unless the drawing is straighter without it."""
+def _pose(drawn: _Segments, printed: _Segments) -> Array:
+    """Of the poses with good evidence, the one that straightens the drawing best. The page's wins a near tie."""
+    drawn = drawn.chosen(np.abs(drawn.vectors) > _SHORTEST)
+    # The grain of a desk may outvote the page, so the fit also starts from the drawing's direction.
+    poses = [(_page_pose(printed, drawn, _commonest(start)), _PAGE_TRUST) for start in (printed, drawn)]
+    poses += [(_drawing_pose(drawn), 1.0), (_LEVEL, 1.0)]
+    backed = [(pose, trust * drawn.agreeing(pose, _DRAWN).sum()) for pose, trust in poses if pose is not None]
+    return max(backed, key=lambda pair: pair[1])[0]
+
+
+def _page_pose(printed: _Segments, drawn: _Segments, turn: float) -> Array | None:
+    """The pose near `turn` that the ruling and the page's edges show, if they or the drawing mostly agree with it."""
     if printed.length < _LEAST_PRINTED:
         return None
-    drawn = drawn.chosen(np.abs(drawn.vectors) > _SHORTEST)
-    pose = _fitted([(printed, _PRINTED), (drawn, _DRAWN)], stiffness=30)
-    agreeing = printed.agreeing(pose, 2 * _PRINTED).sum()
-    if agreeing < max(_LEAST_PRINTED, _AGREEING * printed.length):
-        return None
-    return pose if drawn.agreeing(pose, _DRAWN).sum() >= 0.85 * drawn.agreeing(_LEVEL, _DRAWN).sum() else None
+    pose = _fitted([(printed, _PRINTED), (drawn, _DRAWN)], turn, stiffness=3)
+    agreeing, following = printed.agreeing(pose, 2 * _PRINTED).sum(), drawn.agreeing(pose, _DRAWN).sum()
+    most = agreeing > _AGREEING * printed.length or following > _AGREEING * max(drawn.length, _LEAST_DRAWN)
+    return pose if most and agreeing >= _LEAST_PRINTED else None
 
 
 def _drawing_pose(drawn: _Segments) -> Array | None:
     """The pose in which most of the drawing's long lines run along both axes, if they clearly do not as it is."""
-    drawn = drawn.chosen(np.abs(drawn.vectors) > _SHORTEST)
     if drawn.length < _LEAST_DRAWN:
         return None
-    pose = _fitted([(drawn, _DRAWN)], stiffness=150)
+    pose = _fitted([(drawn, _DRAWN)], _commonest(drawn), stiffness=15)
     agreeing = drawn.agreeing(pose, _DRAWN)
     total, upright = agreeing.sum(), agreeing[np.abs(np.sin(drawn.directions(pose))) > 0.5].sum()
-    clear = total >= max(_LEAST_DRAWN, _AGREEING * drawn.length, 1.3 * drawn.agreeing(_LEVEL, _DRAWN).sum())
+    clear = total >= max(_LEAST_DRAWN, _AGREEING * drawn.length, _GAIN * drawn.agreeing(_LEVEL, _DRAWN).sum())
     both = min(upright, total - upright) >= _SECOND_AXIS * total
     return pose if clear and both and abs(pose[0]) < _MOST_DRAWN_SLANT else None
 
 
-def _fitted(families: list[tuple[_Segments, float]], stiffness: float) -> Array:
-    """Robust Gauss-Newton from the first family's commonest direction. `stiffness` resists perspective."""
-    first, turns = families[0][0], np.radians(np.arange(-45, 45))
-    votes = np.exp(20 * (np.cos(4 * (np.angle(first.vectors) - turns[:, None])) - 1)) @ np.abs(first.vectors)
-    pose, prior = np.array([turns[votes.argmax()], 0, 0]), np.diag([1e-6, stiffness, stiffness]) / 10
+def _commonest(segments: _Segments) -> float:
+    """The turn, to a degree, that brings most of the segments' length near an axis."""
+    turns = np.radians(np.arange(-45, 45))
+    votes = np.exp(20 * (np.cos(4 * (np.angle(segments.vectors) - turns[:, None])) - 1)) @ np.abs(segments.vectors)
+    return float(turns[votes.argmax()])
+
+
+def _fitted(families: list[tuple[_Segments, float]], turn: float, stiffness: float) -> Array:
+    """Robust Gauss-Newton from `turn`. Each family has its spread of angles; `stiffness` resists perspective."""
+    pose, prior = np.array([turn, 0, 0]), np.diag([1e-6, stiffness, stiffness])
     for slack in (4, 4, 3, 2, 2, 1.5, 1, 1, 1):
         normal, pull = prior.copy(), prior @ pose
         for segments, spread in families:

@@ -28,7 +28,7 @@ class Canvas:
 
     def colour(self, choices: Sequence[Sequence[float]], jitter: float) -> Array:
         """One of the RGB choices, a little changed."""
-        chosen = np.array(choices[self.rng.integers(len(choices))]) + self.rng.normal(0, jitter, 3)
+        chosen = np.array(choices[int(self.rng.integers(len(choices)))]) + self.rng.normal(0, jitter, 3)
         return chosen.clip(0.02, 1).astype(np.float32)
 
     def noise(self, grain: float, stretch: float = 1.0) -> Array:

@@ -19,6 +19,7 @@ class Learner:
 
     def __init__(self, steps: int, seed: int) -> None:
         torch.set_num_threads(1)
+        torch.set_flush_denormal(True)  # tiny gradients are otherwise slow
         generator = torch.Generator().manual_seed(seed)
         self.kernels, self.biases = {}, {}
         for name, (side, inputs, outputs) in layers().items():
@@ -37,11 +38,12 @@ class Learner:
             for o in self.optimizers
         ]
 
-    def odds(self, inputs: Array) -> torch.Tensor:
-        """(pictures, rows, columns) log-odds for (pictures, rows, columns, 4) inputs."""
+    def odds(self, inputs: Array, tones: Array) -> torch.Tensor:
+        """(pictures, rows, columns) log-odds for (pictures, rows, columns, 4) inputs and (pictures, 8) page tones."""
+        page = torch.from_numpy(tones)[..., None, None]
         x, skipped = torch.from_numpy(inputs).permute(0, 3, 1, 2), []
         for k in range(len(CHANNELS)):
-            x = self._convolved(f"down{k}", x, 2).relu_()
+            x = self._convolved(f"down{k}", x, 2).add_(self._convolved(f"page{k}", page)).relu_()
             if k:
                 x = x + self._convolved(f"look{k}", x).relu_()
             skipped.append(x)
@@ -56,10 +58,10 @@ class Learner:
         kernel = self.kernels[name].view(outputs, side, side, inputs).permute(0, 3, 1, 2)
         return functional.conv2d(x, kernel, self.biases[name], stride, (side - stride) // 2)
 
-    def learn(self, inputs: Array, truth: Array, importance: Array) -> float:
+    def learn(self, inputs: Array, tones: Array, truth: Array, importance: Array) -> float:
         """One step. Returns the loss."""
         with torch.autocast("cpu", torch.bfloat16):
-            odds = self.odds(inputs)
+            odds = self.odds(inputs, tones)
         loss = functional.binary_cross_entropy_with_logits(odds, torch.from_numpy(truth), torch.from_numpy(importance))
         loss.backward()
         torch.nn.utils.clip_grad_norm_([*self.kernels.values(), *self.biases.values()], 0.3)

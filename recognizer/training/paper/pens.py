@@ -36,13 +36,13 @@ class Pen:
     @classmethod
     def random(cls, canvas: Canvas) -> Pen:
         kind, rng = canvas.rng.random(), canvas.rng
-        if kind < 0.35:  # pencil
+        if kind < 0.3:  # pencil
             return cls(
                 canvas.spread(1.6, 5), canvas.spread(0.2, 0.7), canvas.colour(_DARK[:2], 0.02), rng.uniform(0.1, 0.35)
             )
         colour = canvas.colour(_DARK if canvas.chance(0.65) else _BRIGHT, 0.05)
         if kind < 0.82:  # ballpoint or fineliner
-            return cls(canvas.spread(1.5, 5), rng.uniform(0.4, 0.95), colour, rng.uniform(0, 0.2))
+            return cls(canvas.spread(1.7, 5), rng.uniform(0.45, 1), colour, rng.uniform(0, 0.2))
         if kind < 0.91:  # crayon, whose own colour may be lighter than the paper's
             return cls(canvas.spread(3, 9), rng.uniform(0.3, 0.7), canvas.colour(_BRIGHT, 0.08) * 1.1 - 0.1, 0.2)
         return cls(canvas.spread(4, 11), rng.uniform(0.5, 0.97), colour, rng.uniform(0, 0.12))

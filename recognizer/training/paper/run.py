@@ -16,9 +16,12 @@ from recognizer.ink import Array
 from recognizer.training.generator import generate
 from recognizer.training.paper.scene import photograph
 
-_PHOTOS = 1_800  # at effort 1; 2.4 GB
+Example = tuple[Array, Array, Array]
+"""An evened photo, its page tones, and the kind of each pixel."""
+
+_PHOTOS = 1_000  # at effort 1; 1.3 GB
 _GENERATED = 120  # drawings that join the given ones
-_STEPS = 6_000
+_STEPS = 4_000
 _WINDOW = 512  # pixels on the side of a photo
 _CROP, _BATCH = 256, 5
 _LAST_CROP, _LAST_BATCH = 416, 2  # for the last quarter of the run: mostly interior, as in a whole picture
@@ -56,29 +59,33 @@ def train_cleaner(
     network.save(learner.weights(), output)
 
 
-def example(drawings: Sequence[Sequence[Array]], rng: np.random.Generator) -> tuple[Array, Array]:
-    """An evened photo, and the kind of each pixel."""
-    photo = photograph(drawings[rng.integers(len(drawings))], rng, window=_WINDOW)
+def example(drawings: Sequence[Sequence[Array]], rng: np.random.Generator) -> Example:
+    photo = photograph(drawings[int(rng.integers(len(drawings)))], rng, window=_WINDOW)
     ink, near = photo.mask.astype(np.uint8), np.ones((3, 3), np.uint8)
     height = cv2.GaussianBlur(ink.astype(np.float32), (0, 0), 1.3)
     middle = photo.mask & (height >= 0.88 * cv2.dilate(height, near))
-    return evened(photo.pixels), cv2.dilate(ink, near) + ink + middle
+    even = evened(photo.pixels)
+    return even, network.page_tones(even), cv2.dilate(ink, near) + ink + middle
 
 
-def batch(examples: Sequence[tuple[Array, Array]], rng: np.random.Generator, last: bool) -> tuple[Array, Array, Array]:
-    """Inputs, truth and importance of some crops, mirrored, turned and changed in contrast."""
+def batch(examples: Sequence[Example], rng: np.random.Generator, last: bool) -> tuple[Array, ...]:
+    """Inputs, page tones, truth and importance of some crops, mirrored, turned and changed in contrast."""
     side, count = (_LAST_CROP, _LAST_BATCH) if last else (_CROP, _BATCH)
-    inputs, kinds = [], []
+    inputs, pages, kinds = [], [], []
     for number in rng.integers(len(examples), size=count):
         top, left = rng.integers(_WINDOW - side + 1, size=2)
-        crops = [image[top : top + side, left : left + side] for image in examples[number]]
+        even, tones, kind = examples[number]
+        crops = [image[top : top + side, left : left + side] for image in (even, kind)]
         if rng.random() < 0.5:
             crops = [cv2.transpose(crop) for crop in crops]
         if (axis := int(rng.integers(-1, 3))) < 2:
             crops = [cv2.flip(crop, axis) for crop in crops]
         if rng.random() < 0.15:
-            crops[0] = crops[0].take([*rng.permutation(3), 3], axis=2)
-        inputs.append(cv2.LUT(crops[0], network.levels(float(np.exp(rng.normal(0, 0.2))))))
+            order = [*rng.permutation(3), 3]
+            crops[0], tones = crops[0].take(order, axis=2), tones.take(order, axis=2)
+        table = network.levels(float(np.exp(rng.normal(0.05, 0.2))))
+        inputs.append(cv2.LUT(crops[0], table))
+        pages.append(cv2.LUT(tones, table).ravel() + rng.normal(0, 0.06, 8).astype(np.float32))
         kinds.append(crops[1])
     kind = np.stack(kinds)
-    return np.stack(inputs), _TRUTH.take(kind), _IMPORTANCE.take(kind)
+    return np.stack(inputs), np.stack(pages), _TRUTH.take(kind), _IMPORTANCE.take(kind)

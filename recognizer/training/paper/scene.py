@@ -16,7 +16,7 @@ from recognizer.training.paper.stationery import RULINGS, Sheet
 
 _THINNEST = 2.6  # pixels; a finer line is this wide in the truth, so that the clean-up learns to keep it whole
 _PAPERS = ((0.95, 0.95, 0.95),) * 24 + ((0.95, 0.9, 0.75), (0.95, 0.9, 0.45), (0.7, 0.85, 0.3), (0.95, 0.6, 0.3))
-_RULING_SHARES = (0.3, 0.22, 0.42, 0.06)
+_RULING_SHARES = (0.27, 0.33, 0.35, 0.05)
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,7 +54,7 @@ def photograph(
     picture = np.ones((3, *canvas.size[::-1]), np.float32) * canvas.colour(_PAPERS, 0.015)[:, None, None]
 
     pen = Pen.random(canvas)
-    sheet.print_on(picture, min(canvas.spread(0.09, 0.85), pen.strength * rng.uniform(0.6, 1.1)), pen.width)
+    sheet.print_on(picture, pen.strength, pen.width)
     if canvas.chance(0.4):
         offset = rng.normal(0, 40, 2)
         pen.haunt(canvas, picture, [stroke * (-1, 1) + (extent[0], 0) + offset for stroke in placed])

@@ -9,7 +9,16 @@ from recognizer.ink import Array
 from recognizer.training.paper.canvas import Canvas, blurred, darken
 
 RULINGS = ("plain", "ruled", "squared", "dotted")
-_PRINT = ((1, 0.7, 0.25), (1, 0.55, 0.3), (1, 0.9, 0.4), (1, 1, 1), (1, 0.95, 0.8), (1, 0.5, 0.8), (0.8, 1, 0.5))
+_PRINT = (
+    (1, 0.7, 0.25),
+    (1, 0.55, 0.3),
+    (1, 0.9, 0.4),
+    (1, 0.95, 0.6),
+    (1, 1, 1),
+    (1, 0.95, 0.8),
+    (1, 0.5, 0.8),
+    (0.8, 1, 0.5),
+)
 """The shares of red, green and blue that ruling absorbs: blues, greys, green and violet."""
 _MARGIN = ((0.2, 1, 0.8), (0.3, 1, 0.5), (0.1, 0.8, 1))
 _POINTS = 24  # along each ruled line
@@ -37,14 +46,16 @@ class Sheet:
         corners = np.array([[0, 0], [1, 0], [1, 1], [0, 1], [0, 0]]) * (self.extent + 2 * grown) - grown
         return np.concatenate([self.line(corners[k], corners[k + 1]) for k in range(4)])
 
-    def print_on(self, picture: Array, strength: float, pen: float) -> None:
-        """Print the ruling, which absorbs `strength` of the light and is seldom wider than the pen."""
+    def print_on(self, picture: Array, pen_strength: float, pen_width: float) -> None:
+        """Print the ruling, which may rival the pen in strength and width but seldom exceeds it."""
         canvas, rng = self.canvas, self.canvas.rng
         if self.ruling == "plain":
             return
         (left, top), (right, bottom) = self.inset, self.extent - self.inset * rng.uniform(0, 1, 2)
         xs, ys = np.arange(left, right, self.pitch), np.arange(top, bottom, self.pitch)
-        width = min(canvas.spread(1.0, 2.6) * max(1, self.pitch / 45), 1.2 * pen)
+        bold = canvas.chance(0.5)
+        strength = pen_strength * (rng.uniform(0.55, 1.05) if bold else canvas.spread(0.15, 0.7))
+        width = min(canvas.spread(1.6 if bold else 1.0, 2.8) * max(1, self.pitch / 55), 1.2 * pen_width)
         across = [self.line((left, y), (right, y)) for y in ys]
         down = [self.line((x, top), (x, bottom)) for x in xs] if self.ruling == "squared" else []
         if self.ruling == "dotted":
@@ -52,16 +63,20 @@ class Sheet:
             cover = canvas.cover(dots[:, None], rng.uniform(2, 4.5))
         else:
             minor = rng.uniform(0.4, 0.7) if canvas.chance(0.15) else 1.0
-            shades = [(minor if k % 5 else 1) * rng.uniform(0.8, 1) for own in (across, down) for k in range(len(own))]
+            shades = [(minor if k % 5 else 1) * rng.uniform(0.85, 1) for own in (across, down) for k in range(len(own))]
             cover = canvas.cover(across + down, width, shades=shades)
             if canvas.chance(0.3):  # the ruling of the other side shows too
-                cover = np.maximum(cover, 0.3 * blurred(np.roll(cover, rng.integers(-14, 15, 2), (0, 1)), 1.2))
+                cover = np.maximum(
+                    cover, canvas.spread(0.1, 0.35) * blurred(np.roll(cover, rng.integers(-14, 15, 2), (0, 1)), 1.2)
+                )
             if canvas.chance(0.25):  # a printer's screen, or dashes
                 cover *= (0.8 + 0.35 * canvas.noise(rng.uniform(1.5, 4))).clip(0, 1)
         if canvas.chance(0.3):
             cover = np.maximum(cover, self._heading())
         colour = canvas.colour(_PRINT, 0.07)
-        darken(picture, (cover * (1 + rng.uniform(0, 0.25) * canvas.noise(150))).clip(0, 1.2), strength * colour)
+        darken(
+            picture, (cover * (1 + rng.uniform(0, 0.2) * canvas.noise(150))).clip(0, 1 / strength), strength * colour
+        )
         if canvas.chance(0.6):
             self._margins(picture, colour, strength, width)
 
@@ -72,7 +87,7 @@ class Sheet:
         if canvas.chance(0.4):
             lines += [self.line((0, at), (right, at)) for at in (y, bottom - y / 2)]
         red = canvas.chance(0.7)
-        strength = min(0.6, strength * rng.uniform(1, 2.5 if red else 1.5))
+        strength = min(0.7, strength * rng.uniform(1, 2.5 if red else 1.5))
         cover = canvas.cover(lines, width * rng.uniform(1, 1.6))
         darken(picture, cover, strength * (canvas.colour(_MARGIN, 0.08) if red else colour))
 

@@ -80,6 +80,10 @@ def shoot(canvas: Canvas, picture: Array) -> Array:
     if canvas.chance(0.5):
         sharpening = rng.uniform(0.3, 1.3)
         image = cv2.addWeighted(image, 1 + sharpening, blurred(image, rng.uniform(1, 2.5)), -sharpening, 0)
+    if canvas.chance(0.12):  # a scanning app makes the paper white and the ink black
+        white = float(np.percentile(image[::8, ::8], 70)) * rng.uniform(0.88, 1.02)
+        black = white * rng.uniform(0, 0.35)
+        image = (image - black) / max(white - black, 0.05)
     pixels = cv2.convertScaleAbs(image.clip(0, 1), alpha=255)
     if canvas.chance(0.08):
         pixels = cv2.merge([cv2.cvtColor(pixels, cv2.COLOR_RGB2GRAY)] * 3)
