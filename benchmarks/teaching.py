@@ -1,6 +1,6 @@
 """The figures of docs/teaching.md.
 
-python benchmarks/teaching.py symbols FOLDER [SPLIT]     FOLDER has a folder for each class, with train and test
+python benchmarks/teaching.py symbols FOLDER [SPLIT [unknown]]     a folder for each class, with train and test
 python benchmarks/teaching.py corrections FOLDER [SCORES [SPLIT [WRITER...]]]     the flowchart database
 python benchmarks/teaching.py nodes [DRAWINGS]           generated flowcharts with a taught shape
 """
@@ -31,10 +31,10 @@ CORRECTIONS = 10
 DRAWS = 6  # of examples; each draw classifies its own share of the symbols
 
 
-def symbols(folder: str, split: str = "train") -> None:
+def symbols(folder: str, split: str = "train", only: str = "") -> None:
     """Teach random training examples, and classify others. Last, leave a third of the classes untaught."""
     kinds = sorted(Path(folder).iterdir())
-    for count, untaught in ((1, False), (5, False), (5, True)):
+    for count, untaught in [(1, False), (5, False), (5, True)][2 * (only == UNKNOWN) :]:
         seen, seconds, rng = Counter(), 0.0, Random(0)
         for draw in range(DRAWS):
             with tempfile.TemporaryDirectory() as own:

@@ -8,14 +8,13 @@ import zlib
 from collections import Counter
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
 from recognizer.grammar import Grammar
 from recognizer.grammar.checks import TEMPLATE
 from recognizer.grammar.flow import Production
-from recognizer.grammar.syntax import Call, Choice, Place, Repeat, Rule, Word
+from recognizer.grammar.syntax import Call, Choice, Place, Rule, Word, renamed
 from recognizer.ink import Array
 from recognizer.primitives.polylines import TINY, as_complex, distances, resampled
 from recognizer.scoring.templates import Templates
@@ -70,7 +69,7 @@ def _extended(grammar: Grammar, library: Library, stamp: Hashable) -> Grammar:
     new = {symbol.name: symbol_type(symbol) for symbol in symbols if symbol.name not in grammar.types}
     aside = {name: f"({name})" for name in new if name in grammar.rules}  # a helper rule that has the same name
     rules = {
-        aside.get(name, name): [_renamed(rule, aside) for rule in own] if aside else own
+        aside.get(name, name): [renamed(rule, aside) for rule in own] if aside else own
         for name, own in grammar.rules.items()
     }
     templates = dict(grammar.templates)
@@ -138,12 +137,3 @@ def _with_places(grammar: Grammar, names: Sequence[str]) -> Mapping[str, tuple[P
     }
 
 
-def _renamed(tree: Any, names: Mapping[str, str]) -> Any:
-    """A rule, or a part of one, in which some rules are called by other names."""
-    if isinstance(tree, Call):
-        return tree._replace(name=tree.name._replace(text=names.get(tree.name.text, tree.name.text)))
-    if isinstance(tree, Choice):
-        return Choice(tuple(tuple(_renamed(step, names) for step in option) for option in tree.options))
-    if isinstance(tree, Repeat):
-        return tree._replace(body=_renamed(tree.body, names))
-    return Rule(_renamed(tree.head, names), _renamed(tree.body, names)) if isinstance(tree, Rule) else tree

@@ -62,7 +62,9 @@ def _lead(points: Array, tangent: Array, step: float) -> Array:
     if worth[last] <= 0 or stop == len(x):
         return np.zeros(len(x), bool)
     ahead = slice(stop, int(x.searchsorted(x[stop] + 3 * _SLICE * step)))
-    beside = axial[ahead][np.abs(y[ahead] - y[stop - 1]) > _LANE * step / 2]
-    if len(beside) and (beside > _AXIAL).mean() > _BESIDE:
+    aside = y[ahead] - y[stop - 1]
+    beside = np.abs(aside) > _LANE * step / 2
+    forks = (aside[beside] > 0).any() and (aside[beside] < 0).any() and np.abs(aside).max() < 2 * _LANE * step
+    if beside.any() and not forks and (axial[ahead][beside] > _AXIAL).mean() > _BESIDE:
         return np.zeros(len(x), bool)
     return points.real <= x[stop - 1]

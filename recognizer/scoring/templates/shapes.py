@@ -16,6 +16,7 @@ _STEP = 1 / 110  # between the points of a cloud, as a share of the ink's size
 _MOST_POINTS = 1500  # a scribble is sampled more thinly
 _TANGENT = 2.0  # steps to each side over which a direction is taken
 _RETRACE = 1.5  # steps within which two parallel lines count once
+_JOINED = 3.5  # steps within which two lines hang together
 _EVENED = 0.5  # how far a frame evens out width and height: 0 keeps the proportions, 1 makes them equal
 _THINNEST = 0.12  # a frame takes a shape to be at least this share as wide as it is long
 _STRAIGHT = 0.05  # frame units by which a line of a template may bend
@@ -115,6 +116,20 @@ class Shape:
         for start, run in zip(starts, np.split(self.points, starts[1:]), strict=True):
             first[start + corner_indices(run, _STRAIGHT)[: -1 if len(run) > 1 else None]] = True
         return first.cumsum()
+
+    @cached_property
+    def parts(self) -> float:
+        """The entropy of the ink's shares in its unconnected parts: 0 for one part, log 2 for two equal ones."""
+        points, found = self.cloud.points[::2], []
+        near = (np.abs(points[:, None] - points) < _JOINED * self.cloud.step).astype(np.float32)
+        left = np.ones(len(points), bool)
+        while left.any():
+            part, size = near[left.argmax()] > 0, 0
+            while size < (size := int(part.sum())):
+                part = part @ near > 0
+            left &= ~part
+            found.append(size / len(points))
+        return float(-(np.log(found) @ found))
 
     @cached_property
     def inner(self) -> Array:
