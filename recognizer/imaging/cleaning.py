@@ -26,7 +26,8 @@ _MOST_ENLARGED = 2.0  # times, for the network; a small picture has no more deta
 _THINNEST, _WIDEST = 2.4, 6.0  # pixels: the lines that thin well
 _BEST_WIDTH = 3.2  # pixels, for lines that are enlarged; reduced ones stay wider, to keep small writing open
 _MOST_PIXELS = 5_000_000  # that a mask is enlarged to
-_SURE = 2.5  # log-odds that some part of a mark must reach
+_LEANING = 1.5  # log-odds in favour of ink: a broken line costs more than a stray mark
+_SURE = 3.5  # log-odds that some part of a mark must reach
 _GHOST = 0.3  # of the drawing's darkness; a separate mark that is fainter shows through from the back, or was erased
 _JUMP, _MOST_JUMPS = 32, 0.4  # grey levels, and the share of neighbouring pixels that differ by more only in noise
 _NO_DRAWING = "the picture shows no line drawing, only noise or large dark areas"
@@ -85,7 +86,7 @@ def _evened(pixels: Array) -> Array:
 
 def _photo_cover(even: Array, show: Show | None) -> Array:
     """The network's belief in each pixel as uint8, 128 for even odds, without doubtful marks, ghosts and strays."""
-    odds = without_ruling(network.ink_odds(network.load(), even), even)
+    odds = without_ruling(network.ink_odds(network.load(), even) + _LEANING, even)
     odds = cv2.GaussianBlur(odds.clip(-4, 4), (0, 0), 0.6)
     cover = cv2.convertScaleAbs(odds, alpha=255 / 8, beta=127.5)
     if show:

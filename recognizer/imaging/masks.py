@@ -12,6 +12,7 @@ _RIM = 0.004  # of the long side; ink this near the picture's border touches it
 _APART = 0.03  # of the long side; the parts of one drawing are nearer to each other
 _MINOR = 0.15  # share of all ink; a larger piece at the border is a drawing that was cropped closely
 _STRAIGHT = 0.025  # how far a page's edge bows, for each pixel of its length
+_BLOT = 0.45  # share of its box that the corner of a shadow fills, and a drawing does not
 _SPECK = 0.45  # of the pen's width squared: the dot of an i has about 0.8
 _DOT = 3.0  # pen widths; a mark no longer than this means something only beside other ink
 _DOT_REACH = 9.0  # pen widths from a dot to the writing that it belongs to
@@ -52,7 +53,7 @@ def strays(labels: Array, stats: Array) -> Array:
         near = labels[max(0, y[k] - reach) : y[k] + h[k] + reach, max(0, x[k] - reach) : x[k] + w[k] + reach]
         short, long = sorted(cv2.minAreaRect(cv2.findNonZero((near == k).view(np.uint8)))[1])
         straight = long > 2 * reach and short < _STRAIGHT * long + 2 * area[k] / long
-        found[k] = straight or (minor[k] and not drawing[near].any())
+        found[k] = straight or area[k] > _BLOT * w[k] * h[k] > reach**2 / 2 or (minor[k] and not drawing[near].any())
     return found
 
 

@@ -21,7 +21,7 @@ _LEAST_OBLIQUE = 300  # pixels, to learn the ink's colours from
 _DIRECTIONS = 24  # bins in half a turn
 _COHERENT = 0.6  # of the structure tensor; below it lie corners, crossings and small writing
 _TONES, _TONE_STEP = 32, 8  # bins of grey, and of blue less red, and the grey levels in each
-_WEIGHT = 2.0  # of the ratio against the network, which has not seen this page's ruling
+_WEIGHT = 1.6  # of the ratio against the network, which has not seen this page's ruling
 _FREE_DOUBT, _MOST_DOUBT = 1.0, 6.0  # log-likelihood ratios: a smaller one is ignored, a larger one not trusted
 
 
