@@ -8,10 +8,13 @@ from dataclasses import dataclass, replace
 from recognizer.analysis.links import Link
 from recognizer.analysis.parsing import Choice, Syntax
 from recognizer.analysis.proposals import Proposal, by_piece
+from recognizer.grammar.figures import arrival
 from recognizer.grammar.flow import NOTHING, SEEN, START, Production
 from recognizer.primitives import Page
 
 _JOINT = 1.0  # local units between the tip of one connector and the tail of the one that goes on from it
+_MISSING = 0.7  # of the longer part: what a line with two free ends that face each other may lack
+_IN_LINE = 0.98  # the cosine between that gap and each part
 
 
 @dataclass(eq=False)
@@ -51,7 +54,16 @@ def _runs_on(before: Link, after: Link, page: Page) -> bool:
     own_source = after.source not in (None, before.source) and not after.via[0]
     looping = before.source is not None and before.source is after.target and not (before.via[1] or after.via[0])
     gap = abs(before.course[-1] - after.course[0])
+    if before.target is None and after.source is None and _in_line(before.course, after.course):
+        return True
     return not own_source and not looping and gap < _JOINT * page.unit[after.connector.pieces[0]]
+
+
+def _in_line(before: Sequence[complex], after: Sequence[complex]) -> bool:
+    """One straight line with a stretch missing, as where it ran along the ruling of the paper."""
+    gap, reach = after[0] - before[-1], max(abs(course[-1] - course[0]) for course in (before, after))
+    ways = arrival(before), -arrival(after[::-1])
+    return abs(gap) < _MISSING * reach and all((gap * way.conjugate()).real > _IN_LINE * abs(gap) for way in ways)
 
 
 def productions_of(
