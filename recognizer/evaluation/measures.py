@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Collection, Iterable, Sequence
-from dataclasses import dataclass, field, fields, replace
+from dataclasses import dataclass, field, fields
 
 from recognizer.diagram import Diagram, Edge, Node, Text
 from recognizer.evaluation.matching import Symbol, match_boxes, match_ink, type_name
@@ -136,7 +136,9 @@ def compare(annotated: Annotated, result: Diagram, known: Collection[str] | None
     else:
         wanted, given = ([s for s in diagram.symbols if s.strokes] for diagram in (truth, result))
         same = match_ink(wanted, given, truth.ink.strokes if truth.ink else ())
-    partner = {same[s.id]: s for s in given if s.id in same}
+        true_bare, given_bare = ([node for node in diagram.nodes if not node.strokes] for diagram in (truth, result))
+        same |= match_boxes(true_bare, given_bare)  # such as rooms, which have no ink of their own
+    partner = {same[s.id]: s for s in result.symbols if s.id in same}
 
     given_types = {i: type_name(s) for s in given for i in s.strokes}
     if pictured:
@@ -218,9 +220,10 @@ def only(diagram: Diagram, types: Collection[str]) -> Diagram:
     nodes = tuple(node for node in diagram.nodes if node.type in types)
     kept = {node.id for node in nodes}
     texts = tuple(text for text in diagram.texts if text.owner in kept and not text.strokes)
-    unparsed = {i for symbol in diagram.symbols if symbol.id not in kept for i in symbol.strokes}
-    return replace(
-        diagram, nodes=nodes, edges=(), loose=(), texts=texts, unparsed=(*diagram.unparsed, *sorted(unparsed))
+    dropped = (i for symbol in diagram.symbols if symbol.id not in kept for i in symbol.strokes)
+    unparsed = tuple(sorted([*diagram.unparsed, *dropped]))
+    return Diagram(
+        grammar=diagram.grammar, nodes=nodes, texts=texts, unparsed=unparsed, types=diagram.types, ink=diagram.ink
     )
 
 

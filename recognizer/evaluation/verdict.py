@@ -112,8 +112,10 @@ def _renamed(truth: Diagram, result: Diagram, same: dict[str, str]) -> Diagram:
     def joined(edge: Edge) -> Edge:
         return replace(edge, id=ids[edge.id], source=ids.get(edge.source), target=ids.get(edge.target), text=None)
 
-    return replace(
-        truth,
+    return Diagram(
+        grammar=truth.grammar,
+        unparsed=truth.unparsed,
+        ink=truth.ink,
         nodes=tuple(replace(node, id=ids[node.id], text=None) for node in truth.nodes),
         edges=tuple(map(joined, truth.edges)),
         loose=tuple(map(joined, truth.loose)),

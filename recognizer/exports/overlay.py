@@ -19,6 +19,7 @@ from recognizer.exports.scene import WHITE, Backdrop, Fill, Item, Label, Line, S
 from recognizer.exports.scene_svg import to_svg
 from recognizer.ink import TEXT, UNPARSED, Array, Box, box_around
 from recognizer.symbols import SymbolType
+from recognizer.wiring import forms_nets
 
 # Lengths are in pixels.
 USUAL_SIDE = 1000  # the drawing's longer side
@@ -139,7 +140,8 @@ def _graph(diagram: Diagram, page: _Page) -> Iterator[Item]:
         parallel[edge.source, edge.target] += 1
         arc = _arc(tags[str(edge.source)], tags[str(edge.target)], parallel[edge.source, edge.target])
         yield Line(arc, GRAPH_COLOUR, 1.0)
-        yield Fill(arrow_head(arc[max(0, len(arc) - 3)], arc[-1], HEAD), GRAPH_COLOUR)
+        if not forms_nets(diagram.type_of(edge)):
+            yield Fill(arrow_head(arc[max(0, len(arc) - 3)], arc[-1], HEAD), GRAPH_COLOUR)
         x, y = arc[len(arc) // 2]
         captions += _tag(_caption(edge), _tag_box(_caption(edge), x, y, page, 0.75), WHITE, GRAPH_COLOUR, 0.8)
     for edge in diagram.loose:

@@ -12,6 +12,7 @@ ZOOM_RANGE = 0.02, 8.0
 _FIT_LIMIT = 1.25  # a small drawing is not blown up further to fill the window
 _SCREEN_SIZED = 6.0, 400.0  # a median stroke of this many units was drawn in pixels
 _LETTER = 16.0  # pixels that the median stroke of other ink gets at 100%
+_DRAWING, _SHAPE = 700.0, 64.0  # or more, up to the second, where the whole drawing would be under the first
 _PICTURE = 1400.0  # pixels along a picture at 100%, whatever its resolution
 
 
@@ -20,7 +21,10 @@ def unit_of(sheet: Sheet) -> float:
     if sheet.picture:
         return max(sheet.picture.size) / _PICTURE
     size = statistics.median([stroke.size for stroke in sheet.strokes if stroke.size] or [_LETTER])
-    return 1.0 if _SCREEN_SIZED[0] <= size <= _SCREEN_SIZED[1] else size / _LETTER
+    if _SCREEN_SIZED[0] <= size <= _SCREEN_SIZED[1]:
+        return 1.0
+    x0, y0, x1, y1 = sheet.box() or (0, 0, 0, 0)
+    return min(max(max(x1 - x0, y1 - y0) / _DRAWING, size / _SHAPE), size / _LETTER)
 
 
 @dataclass

@@ -192,7 +192,7 @@ class Editor:
         return self.reading.by_id.get(edge.symbol.source), self.reading.by_id.get(edge.symbol.target)
 
     def reverse(self) -> None:
-        if (edge := self.part) and isinstance(edge.symbol, Edge):
+        if (edge := self.part) and edge.directed:
             source, target = self.ends(edge)
             if not (source or target):
                 raise corrections.Refusal("Join one end to a shape first.")

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import functools
+import itertools
 import math
 import statistics
 from collections.abc import Collection
@@ -12,8 +13,11 @@ from penapp.canvas.editing.questions import Doubt
 from penapp.canvas.editing.sheet import Sheet, Stroke
 from recognizer.diagram import Diagram, Edge, Node, Text
 from recognizer.ink import TEXT, Box, TypedText
+from recognizer.wiring import forms_nets
 
 DOUBTFUL = 0.6  # a label is marked below this probability of being right: about where a glance starts to pay
+# Each net has a colour of its own, so that a missed or a false joint shows at a glance.
+_NET_COLOURS = "#0e7490", "#c2410c", "#4d7c0f", "#a21caf", "#1d4ed8", "#a16207", "#be123c"
 
 
 def title_of(type: str) -> str:
@@ -22,12 +26,16 @@ def title_of(type: str) -> str:
 
 @dataclass(frozen=True, eq=False)
 class Part:
-    """A symbol and its strokes. It has none if it is typed text, or if it shares a stroke with a larger symbol."""
+    """A symbol and its strokes. It has none if it is typed text, or if it shares a stroke with a larger symbol.
+
+    It is `directed` if it is a connector with a tail and a tip, which a wire is not.
+    """
 
     symbol: Node | Edge | Text
     strokes: tuple[Stroke, ...]
     keys: frozenset[int]
     colour: str | None
+    directed: bool = False
 
     @property
     def box(self) -> Box:
@@ -63,10 +71,16 @@ class Reading:
     def __post_init__(self) -> None:
         self.by_id: dict[str | None, Part] = {}
         self._labels: dict[str | None, list[Part]] = {}
+        wires = sorted((e for e in self.diagram.edges + self.diagram.loose if e.strokes), key=lambda e: min(e.strokes))
+        colours = dict(zip((wire.id for wire in wires), itertools.cycle(_NET_COLOURS)))
         for symbol in self.diagram.symbols:
             strokes = tuple(self.sheet.strokes[i] for i in symbol.strokes)
-            colour = None if isinstance(symbol, Text) else self.diagram.type_of(symbol).colour
-            part = self.by_id[symbol.id] = Part(symbol, strokes, frozenset(s.key for s in strokes), colour)
+            kind = None if isinstance(symbol, Text) else self.diagram.type_of(symbol)
+            if (is_wire := kind and forms_nets(kind)) and not strokes:
+                continue  # it only completes the graph of a net
+            keys, directed = frozenset(s.key for s in strokes), isinstance(symbol, Edge) and not is_wire
+            colour = colours[symbol.id] if is_wire else kind.colour if kind else None
+            part = self.by_id[symbol.id] = Part(symbol, strokes, keys, colour, directed)
             if isinstance(symbol, Text) and symbol.owner:
                 self._labels.setdefault(symbol.owner, []).append(part)
         self.parts = list(self.by_id.values())

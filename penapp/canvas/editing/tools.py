@@ -175,7 +175,7 @@ class Tools:
     def _is_on_selection(self, at: Point) -> bool:
         """A connector's box may span half the page, so it is taken by its ink."""
         editor, camera = self.editor, self.editor.camera
-        if self.handles():
+        if editor.part and isinstance(editor.part.symbol, Edge):
             near = geometry.touched(editor.sheet, np.array([camera.to_page(at)]), _TAP_REACH / camera.scale)
             return any(stroke.key in editor.selection.keys for stroke in near)
         box = editor.selection_box
@@ -203,7 +203,7 @@ class Tools:
     def handles(self) -> list[Point]:
         """Where the tail and the tip of the selected connector are."""
         part = self.editor.part
-        if not (part and isinstance(part.symbol, Edge)):
+        if not (part and part.directed and isinstance(part.symbol, Edge)):
             return []
         path = part.symbol.path or (part.box[:2], part.box[2:])
         return [self.editor.camera.to_screen(path[0]), self.editor.camera.to_screen(path[-1])]

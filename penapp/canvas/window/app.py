@@ -70,7 +70,7 @@ class App:
         self.hits: list[Hit] = []
         self.awaiting: list[Callable[[Diagram], None]] = []
         self.toast: chrome.Toast | None = None
-        self.card_scroll = Scroll()
+        self.card_scroll = Selection(), Scroll()
         self.running = self.dirty = True
         self._drawn = self._stirred = 0.0
         self._alarm = math.inf

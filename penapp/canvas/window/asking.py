@@ -9,6 +9,7 @@ from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import numpy as np
+import shapely
 from pygame import FRect
 
 from penapp.canvas.editing.questions import Doubt
@@ -23,6 +24,7 @@ from penapp.canvas.window.sketches import GRID, fitted, lines
 from recognizer.exports.scene import arrow_head
 from recognizer.ink import TEXT, Array, Box, Point, box_around
 from recognizer.symbols import NODE
+from recognizer.wiring import appearances, forms_nets
 
 if TYPE_CHECKING:
     from penapp.canvas.window.app import App
@@ -117,11 +119,13 @@ def _layers(reading: Reading, doubt: Doubt, choice: int, side: float) -> Iterato
         if kind is None:
             yield strokes, theme.INK if pin.type == TEXT else theme.STRAY, False
         elif kind.role == NODE:
-            yield kind.lines(box_around(strokes)), kind.colour, True
+            ink = shapely.multipoints(np.concatenate(strokes))
+            ways = (way.lines(box_around(strokes)) for way in appearances(kind))
+            yield min(ways, key=lambda way: ink.hausdorff_distance(shapely.MultiLineString(way))), kind.colour, True
             yield strokes, kind.colour, False
         else:
             yield strokes, kind.colour, False
-            if len(path) > 1:
+            if len(path) > 1 and not forms_nets(kind):
                 length = side * _HEAD / GRID
                 before = next((point for point in path[::-1] if math.dist(point, path[-1]) > length), path[0])
                 yield [arrow_head(np.array(before), np.array(path[-1]), length)[[0, 1, 2, 0]]], kind.colour, True
@@ -141,7 +145,9 @@ def _picture(reading: Reading, doubt: Doubt, choice: int) -> str:
     body += lines(fitted([np.array(lead) for lead in leads[choice : choice + 1]], view), theme.WARNING, 2.4)
     for strokes, colour, clean in _layers(reading, doubt, choice, side):
         if clean:
-            body += f'<g opacity=".3">{lines(fitted(strokes, view), colour, 3, colour)}</g>'
+            fill = colour if math.dist(strokes[0][0], strokes[0][-1]) < side / GRID else "none"
+            first, *rest = fitted(strokes, view)
+            body += f'<g opacity=".3">{lines([first], colour, 3, fill)}{lines(rest, colour, 3)}</g>'
         else:
             body += lines(fitted(strokes, view), colour, 1.6)
     return body

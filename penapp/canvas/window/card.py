@@ -13,10 +13,11 @@ from penapp.canvas.editing.editor import Editor
 from penapp.canvas.editing.reading import Part, title_of
 from penapp.canvas.window import theme
 from penapp.canvas.window.notes import on_screen
-from penapp.canvas.window.paint import Action, Painter
+from penapp.canvas.window.paint import Action, Painter, Scroll
 from recognizer.diagram import Edge, Node, Text
 from recognizer.ink import TEXT, UNPARSED, Point
 from recognizer.symbols import CONNECTOR, NODE, SymbolType
+from recognizer.wiring import forms_nets, wiring_of
 
 if TYPE_CHECKING:
     from penapp.canvas.window.app import App
@@ -27,12 +28,14 @@ _LABELS = 3  # other readings of a label on offer
 
 
 @functools.lru_cache(maxsize=256)
-def _outline(kind: SymbolType, colour: str) -> str:
-    lines = kind.lines((1.5, 5, 22.5, 19))
+def _outline(kind: SymbolType, colour: str, pen: float) -> str:
+    width, height = wiring_of(kind).size or (21, 14)
+    scale = min(10.5 / width, 9 / height)
+    lines = kind.lines((12 - scale * width, 12 - scale * height, 12 + scale * width, 12 + scale * height))
     paths = ("M" + " ".join(f"{x:.2f} {y:.2f}" for x, y in line.tolist()) for line in lines)
-    wash = theme.mix(theme.WHITE, colour, 0.12)
+    wash = theme.mix(theme.WHITE, colour, 0.12) if math.dist(lines[0][0], lines[0][-1]) < 0.01 else "none"
     return "".join(
-        f'<path d="{path}" stroke="{colour}" stroke-width="1.4" fill="{"none" if k else wash}"/>'
+        f'<path d="{path}" stroke="{colour}" stroke-width="{pen}" fill="{"none" if k else wash}"/>'
         for k, path in enumerate(paths)
     )
 
@@ -42,9 +45,9 @@ def draw_type(paint: Painter, kind: SymbolType | str, at: Point, size: float) ->
     if isinstance(kind, str):
         paint.icon("text" if kind == TEXT else "ignore", at, theme.MUTED, 0.75 * size)
     elif kind.role == CONNECTOR:
-        paint.icon("arrow", at, kind.colour, 0.85 * size)
+        paint.icon("wire" if forms_nets(kind) else "arrow", at, kind.colour, 0.85 * size)
     else:
-        paint.figure(at, size, _outline(kind, kind.colour))
+        paint.figure(at, size, _outline(kind, kind.colour, min(1.4, 42 / size)))
 
 
 def readings(editor: Editor) -> list[tuple[str, float | None]]:
@@ -87,6 +90,9 @@ def place_beside(editor: Editor, around: FRect, size: Point, area: FRect, gaps: 
             FRect(around.centerx - width / 2, around.bottom + gap, width, height),
             FRect(around.centerx - width / 2, around.top - gap - height, width, height),
         ]
+        if gap != gaps[0]:
+            xs, ys = (around.right + gap, around.left - gap - width), (around.bottom + gap, around.top - gap - height)
+            options += [FRect(x, y, width, height) for x in xs for y in ys]
     options = [option.clamp(area) for option in options]
     covers = [math.prod(option.clip(around.inflate(20, 20)).size) for option in options]
     options = [option for option, cover in zip(options, covers, strict=True) if cover == min(covers)]
@@ -101,13 +107,15 @@ def draw_card(app: App, paint: Painter, area: FRect) -> None:
         return
     options = readings(editor) if (editor.selection.keys or editor.selection.shared) and editor.types else []
     labels = editor.reading.other_labels(part)[:_LABELS] if part else []
-    is_edge, actions = bool(part and isinstance(part.symbol, Edge)), _actions(app)
+    is_edge, actions = bool(part and part.directed), _actions(app)
     uses = [("Teach", "teach", app.teach), ("Find", "find", app.find)] if editor.selection.keys and not is_edge else []
     buttons = [row for row in (actions, uses) if row]
     fixed = 46 + 46 * bool(part) + 38 * bool(labels) + 56 * is_edge + 24 * bool(options) + 40 * len(buttons) + 10
     rows = min(math.ceil(len(options) / _COLUMNS), _ROWS + 0.5)
     grid = min(rows * _TILE, max(_TILE, area.h - fixed))
     rect = place_beside(editor, on_screen(editor.camera, box), (_WIDTH, fixed + grid), area)
+    if app.card_scroll[0] != editor.selection:  # the likeliest readings are at the top
+        app.card_scroll = editor.selection, Scroll()
     paint.card(rect)
     x, y, width = rect.x + _PAD, rect.y + 46, rect.w - 2 * _PAD
     paint.text(_title(editor), (x + 2, rect.y + 24), 17, bold=True, limit=width - 80)
@@ -176,7 +184,7 @@ def _draw_ends(app: App, paint: Painter, edge: Part, rect: FRect) -> None:
 
 def _draw_readings(app: App, paint: Painter, options: list[tuple[str, float | None]], rect: FRect) -> None:
     editor, width = app.editor, (_WIDTH - 2 * _PAD + 4) / _COLUMNS
-    with paint.scrolled(rect, app.card_scroll, math.ceil(len(options) / _COLUMNS) * _TILE) as top:
+    with paint.scrolled(rect, app.card_scroll[1], math.ceil(len(options) / _COLUMNS) * _TILE) as top:
         for index, (name, score) in enumerate(options):
             row, column = divmod(index, _COLUMNS)
             tile = FRect(round(rect.x + column * width), top + row * _TILE, round(width) - 4, _TILE - 4)

@@ -13,6 +13,7 @@ import pygame
 
 from penapp.canvas.editing import journal
 from penapp.canvas.editing.pages import Page, inked_pages, may_save_over, traced_page
+from penapp.canvas.editing.reading import title_of
 from penapp.canvas.window import theme
 from penapp.canvas.window.browser import DRAWINGS, Browser
 from penapp.canvas.window.dialogs import Choice, Gallery, Question
@@ -24,13 +25,15 @@ from recognizer.diagram import Diagram
 from recognizer.errors import InputError, OutputError
 from recognizer.files import bundled
 from recognizer.ink import Ink
-from recognizer.readers import read_ink
 
 if TYPE_CHECKING:
     from penapp.canvas.window.app import App
 
 # A format that is not listed here is still offered, under its own name.
 _LOOKS = {
+    "spice": ("SPICE", "code", "Netlist to simulate"),
+    "truth-table": ("Truth table", "file", "As CSV"),
+    "verilog": ("Verilog", "code", "Structural module"),
     "png": ("PNG", "picture", "Clean picture"),
     "svg": ("SVG", "picture", "Clean vector picture"),
     "pdf": ("PDF", "file", "Clean page to print"),
@@ -90,8 +93,11 @@ class Files:
         self._leaving(self._app.stop)
 
     def open_sample(self) -> None:
-        ink = read_ink(bundled("datasets/samples/euclid.inkml"))
-        self._leaving(lambda: self._load(ink, name="Euclid", notation="flowchart"))
+        """That of the present notation, if it has one."""
+        pages = ((path, inked_pages(path)[1]) for path in sorted(bundled("datasets/samples").glob("*.inkml")))
+        samples = {page.notation: (path, page) for path, page in pages if page}
+        path, page = samples.get(self._document.grammar, samples["flowchart"])
+        self._leaving(lambda: self._load(page.ink, name=title_of(path.stem), notation=page.notation))
 
     def open(self) -> None:
         self._app.dialogs.append(Browser(self._app, "Open", self.folder, DRAWINGS, self.open_file))
@@ -192,7 +198,8 @@ class Files:
     def export(self) -> None:
         order = {name: rank for rank, name in enumerate(_LOOKS)}
         choices = []
-        for format in sorted(exports.FORMATS, key=lambda format: order.get(format.name, len(order))):
+        offered = (format for format in exports.FORMATS if format.serves(self._app.editor.types.values()))
+        for format in sorted(offered, key=lambda format: order.get(format.name, -1)):  # a notation's own come first
             title, icon, detail = _LOOKS.get(format.name, (format.name, "file", format.extensions[0]))
             choices.append(Choice(title, functools.partial(self._export_as, format, title), icon, detail))
         choices.append(Choice("Copy as Mermaid", self.copy_mermaid, "copy", "To the clipboard"))

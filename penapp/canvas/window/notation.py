@@ -107,7 +107,10 @@ class NotationDialog(Dialog):
             words = "It cannot be read" if self.app.document.fault else "Loading…"
             paint.text(words, body.center, 16, theme.MUTED, anchor=0.5)
             return
-        kinds, columns = list(editor.types.values()), max(1, int((body.w - 8) // _TILE[0]))
+        kinds, columns = (
+            sorted(editor.types.values(), key=lambda kind: kind.role == CONNECTOR),
+            max(1, int((body.w - 8) // _TILE[0])),
+        )
         pitch = (body.w - 8) / columns
         with paint.scrolled(body, self._scrolls[1], math.ceil(len(kinds) / columns) * _TILE[1]) as top:
             for index, kind in enumerate(kinds):

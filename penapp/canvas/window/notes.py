@@ -19,7 +19,7 @@ from penapp.canvas.window.paint import Painter
 from recognizer.diagram import Edge, Node
 from recognizer.ink import Box, Point
 
-_SMALLEST_NODE = 56  # pixels of the median node below which names would hide the drawing
+_SMALLEST_NODE = 44  # pixels of the median node below which names would hide the drawing
 _SHORTEST_EDGE = 40  # pixels of a connector below which a sign of its direction would hide its head
 _REACH = 120  # pixels by which a note may stick out of its symbol's box
 _JOINED = 24  # pixels from a connector's end to its node within which the eye joins them

@@ -17,6 +17,7 @@ from penapp.canvas.window.paint import Painter, Scroll
 from penapp.cli.terminal import counted
 from recognizer.diagram import Edge, Node, Problem, Text
 from recognizer.ink import TEXT
+from recognizer.wiring import is_wired, net_names
 
 if TYPE_CHECKING:
     from penapp.canvas.window.app import App
@@ -47,7 +48,8 @@ class Panel:
         paint.row(picker, self._app.show_notation, "Notation and symbols\tN")
         paint.text(title, (rect.x + 20, 28), 19, bold=True, limit=rect.w - 110)
         paint.icon("down", (picker.right - 15, 29), theme.MUTED, 15, 2.4)
-        summary = f"{counted(len(diagram.nodes), 'node')} · {counted(len(diagram.edges), 'edge')}"
+        links = counted(len(diagram.nets), "net") if is_wired(diagram) else counted(len(diagram.edges), "edge")
+        summary = f"{counted(len(diagram.nodes), 'node')} · {links}"
         paint.text(summary, (rect.x + 20, 51), 14, theme.MUTED)
         paint.tool(FRect(rect.right - 50, 19, 38, 38), "panel", self._app.toggle_panel, "Hide the graph\tG")
         if fault:
@@ -76,13 +78,19 @@ class Panel:
         rows: list[_Row] = []
         leaving: dict[str | None, list[Part]] = {}
         for part in parts:
-            if isinstance(part.symbol, Edge):
+            if part.directed and isinstance(part.symbol, Edge):
                 leaving.setdefault(part.symbol.source, []).append(part)
-        rows.append((40, row(_heading, "Graph")))
+        rows += [(40, row(_heading, "Graph"))] if diagram.nodes else []
         for part in parts:
             if isinstance(part.symbol, Node):
                 rows.append((34, row(self._symbol, part)))
                 rows += [(26, row(self._edge, edge)) for edge in leaving.get(part.symbol.id, [])]
+        names = net_names(diagram)
+        rows += [(40, row(_heading, "Nets"))] if diagram.nets else []
+        for number, net in enumerate(diagram.nets, 1):
+            wire = next((reading.by_id[id] for id in net.wires if id in reading.by_id), None)
+            rows.append((34, row(self._net, names[net.id] or f"Net {number}", wire)))
+            rows += [(24, row(self._terminal, reading.by_id[end.node], end.name)) for end in net.terminals]
         if loose := leaving.get(None):
             rows += [(40, row(_heading, "From nowhere")), *((26, row(self._edge, edge)) for edge in loose)]
         if notes := [part for part in parts if isinstance(part.symbol, Text) and not part.symbol.owner]:
@@ -147,6 +155,24 @@ class Panel:
             x = chip.right + 6
         name, colour = self._app.editor.reading.name_of(target), theme.MUTED if target else theme.WARNING
         paint.text(name, (x, rect.centery), 14, colour, limit=rect.right - x - 8)
+
+    def _net(self, name: str, wire: Part | None, paint: Painter, rect: FRect) -> None:
+        paint.row(
+            rect, (lambda: self._app.go_to(wire.box, wire)) if wire else None, on=wire is self._chosen is not None
+        )
+        paint.icon("wire", (rect.x + 22, rect.centery), (wire and wire.colour) or theme.MUTED)
+        paint.text(name, (rect.x + 44, rect.centery), 15, bold=True, limit=rect.w - 54)
+
+    def _terminal(self, node: Part, name: str, paint: Painter, rect: FRect) -> None:
+        paint.row(rect, lambda: self._app.go_to(node.box, node))
+        used = paint.text(name, (rect.right - 10, rect.centery), 13, theme.MUTED, anchor=1, limit=80)
+        paint.text(
+            self._app.editor.reading.name_of(node),
+            (rect.x + 44, rect.centery),
+            14,
+            theme.MUTED,
+            limit=rect.w - 62 - used,
+        )
 
     def _warning(self, problem: Problem, lines: list[str], paint: Painter, rect: FRect) -> None:
         rect, part = rect.inflate(0, -4), self._app.editor.reading.by_id.get(problem.symbol)

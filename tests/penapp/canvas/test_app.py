@@ -74,12 +74,13 @@ def test_saving_and_opening_need_no_keyboard(drawn, pen, tmp_path):
 
 
 def test_every_format_is_exported(drawn, tmp_path):
-    for index in range(len(exports.FORMATS)):
+    formats = {format for format in exports.FORMATS if format.serves(drawn.app.editor.types.values())}
+    for index in range(len(formats)):
         drawn.key("ctrl+e")
         drawn.app.dialogs[-1].pick(drawn.app.dialogs[-1].choices[index])
         drawn.key("return")
     written = [path for path in tmp_path.glob("Untitled*") if path.stat().st_size]
-    assert {exports.format_of(path) for path in written} == set(exports.FORMATS)
+    assert {exports.format_of(path) for path in written} == formats
 
 
 def test_copying_waits_for_recognition(drawn, pen):

@@ -83,3 +83,9 @@ def test_the_listed_differences_add_up_to_the_totals(ends, copies):
     assert total.edges_given - total.edges_right == copies * len(found.extra_edges)
     assert total.edges - total.edges_right == copies * len(found.missing_edges)
     assert found.graph_right == (ends == [("a", "b")])
+
+
+@pytest.mark.parametrize(("box", "right"), [((0, 0, 9, 8), True), ((0, 0, 3, 9), False)])
+def test_a_node_without_ink_is_matched_by_its_box(box, right):
+    truth, given = (Diagram(grammar="", nodes=(Node(id="r", type="room", box=b),)) for b in ((0, 0, 9, 9), box))
+    assert compare(Annotated(truth, True, None), given).graph_right == right
