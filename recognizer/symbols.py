@@ -17,6 +17,7 @@ CONNECTOR = "connector"
 LABEL_ZONES = ("inside", "beside", "none")
 RECTANGLE = "M 0 0 L 1 0 L 1 1 L 0 1 Z"
 TURNS = ("none", "quarter", "any")
+SPELLS = "spells"
 _CURVE_STEPS = 16
 _POINTS_AFTER = {"M": 1, "L": 1, "Q": 2, "C": 3, "Z": 0}
 
@@ -60,6 +61,11 @@ class SymbolType:
             centre = corner + radius + side * (size - 2 * radius)
             arcs.append(centre + radius * np.c_[np.cos(angles), np.sin(angles)])
         return [np.vstack([*arcs, arcs[0][:1]])]
+
+
+def forms_rows(kind: SymbolType) -> bool:
+    """Whether its nodes are not drawn, but made of neighbouring nodes whose types have the attribute SPELLS."""
+    return kind.role == NODE and kind.exports.get("forms") == "rows"
 
 
 @dataclass(frozen=True, eq=False)

@@ -3,14 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from recognizer.grammar import Grammar
 from recognizer.grammar.checks import TEMPLATE
-from recognizer.grammar.conditions import CONDITIONS
+from recognizer.grammar.conditions import CONDITIONS, JOINT, ON_SKELETON, condition_of
 from recognizer.grammar.figures import Figure, spine, unhooked
 from recognizer.grammar.syntax import At, Call, Choice, Repeat, Rule, Step, Word, steps_in
+from recognizer.grammar.traces import TRACED, Tracer, closing
 from recognizer.grammar.zones import Pool
 from recognizer.primitives.pieces import Pieces, mask_of, members
 from recognizer.primitives.polylines import TINY
@@ -18,9 +20,11 @@ from recognizer.symbols import NODE
 
 if TYPE_CHECKING:
     from recognizer.analysis.sightings import Lookout
+    from recognizer.primitives.skeleton import Skeleton
     from recognizer.scoring.habits import Habits
 
 _STEPS, _STEPS_A_PIECE, _MOST_STEPS = 4_000, 600, 30_000  # the budget of one type on one family of pieces
+_MOST_TRACING = 200_000  # the most of that budget on a skeleton, which is not parted into families
 _CROWD = 7  # pieces; of a larger family that the evidence has grouped, only so many are taken one by one
 _TESTS_A_STEP = 3
 _STEPS_A_FIT = 200  # of the templates to one figure
@@ -28,6 +32,7 @@ _LEAST_FIT = 0.002
 _MOST_ROUNDS = 10  # of MANY and ALL, and the depth of a rule that calls itself
 _WAYS_A_ROUND = 4  # of MANY, for each way into it
 _WAYS_A_PIECE = 4  # that go on from a step in a zone, for each piece of the family
+_WAYS_AN_EDGE = 30  # the same on a skeleton, where one line parts in many ways
 _DEEPEST_CALL = 40
 _UNEXPLAINED, _EXPLAINED = 0.6, 0.85  # share of its strokes' ink that a symbol's segments cover: fit 0 and fit 1
 
@@ -54,8 +59,10 @@ class _Terminals:
 
     `groups` are TERM_GRP's; `kin[i]` is the set that may join piece i.
 
-    `sighted` has the sets of pieces that templates explain, with their fits.
+    `sighted` has the sets of pieces that templates explain, with their fits. On a skeleton there is only the `tracer`.
     """
+
+    tracer: Tracer | None = None
 
     def __init__(
         self, ink: Pieces, loose: Sequence[int], groups: Sequence[Sequence[int]], kin: Sequence[int], sighted: Sighted
@@ -67,7 +74,7 @@ class _Terminals:
         self._pools: dict[str, Pool] = {}
         self._segments: list[list[Figure]] = []
         part = 1
-        for i in range(len(ink)):
+        for i in range(len(ink)) if loose or groups or sighted else ():
             ends = ink.segments(i) or [(ink.corners[i][0],) * 2]
             self._segments.append([Figure(e, (0, 0), 1 << i, part << k, abs(e[1] - e[0])) for k, e in enumerate(ends)])
             part <<= len(ends)
@@ -91,7 +98,10 @@ class _Terminals:
 
 
 class Matcher:
-    """A grammar's symbol rules, compiled. `sought` has the templates that each type's rules take as terminals."""
+    """A grammar's symbol rules, compiled. `sought` has the templates that each type's rules take as terminals.
+
+    `tracing` are the types with a rule that traces the skeleton.
+    """
 
     _terminals: _Terminals
 
@@ -101,6 +111,7 @@ class Matcher:
         self._memo: dict[tuple[Any, ...], list[Match]] = {}
         self._budget = self._depth = 0
         self.sought: dict[str, set[str]] = {}
+        self.tracing = [name for name in grammar.types if not set(TRACED).isdisjoint(self._reached(name))]
         for name in grammar.types if grammar.templates else ():
             calls = (call for callee in self._reached(name) for call in self._calls(callee))
             if own := {call.arguments[0].text for call in calls if call.name.text == TEMPLATE}:
@@ -141,6 +152,27 @@ class Matcher:
             found = {name: own + more[name] for name, own in found.items()}
         return found, complete
 
+    def trace(self, skeleton: Skeleton) -> tuple[dict[str, list[Match]], bool]:
+        """Every reading of some of the edges in which all joints close, and whether the budget sufficed."""
+        self._terminals, self._memo, self._depth = _Terminals(skeleton, (), (), (), {}), {}, 0
+        self._terminals.tracer = Tracer(skeleton)
+        found, complete = {}, True
+        for name in self.tracing:
+            self._budget = min(_STEPS + _STEPS_A_PIECE * len(skeleton), _MOST_TRACING)
+            closed = ((f, fit * closing(skeleton, f) if f.joints else fit) for f, fit in self._call(name, (), None, 0))
+            found[name] = [(figure, fit) for figure, fit in closed if fit > _LEAST_FIT]
+            complete &= self._budget > 0
+        return found, complete
+
+    def _traced(self, terminal: str, limits: tuple[float, ...], zone: Zone) -> list[Match]:
+        if not (tracer := self._terminals.tracer):
+            return []
+        if (key := (terminal, limits, zone)) not in self._memo:
+            work = tracer.work
+            self._memo[key] = tracer.find(terminal, limits, zone)
+            self._budget -= (tracer.work - work) // _TESTS_A_STEP
+        return self._memo[key]
+
     def _run(self, role: str, terminals: _Terminals, patience: int) -> tuple[dict[str, list[Match]], bool]:
         self._terminals, self._memo, self._depth, ink = terminals, {}, 0, terminals.ink
         found: dict[str, list[Match]] = {}
@@ -161,6 +193,8 @@ class Matcher:
 
     def _call(self, name: str, arguments: tuple[Figure, ...], zone: Zone, barred: int) -> list[Match]:
         if name not in self.grammar.rules:
+            if self._terminals.tracer:
+                return []
             pool = self._terminals.pool(name)
             work = pool.work
             found = pool.within(*zone) if zone else [(figure, 1.0) for figure in pool.figures]
@@ -199,12 +233,14 @@ class Matcher:
             return lambda ways: [_Way(w.names, w.taken, (zone, _value(w, anchor)), w.fit, w.barred) for w in ways]
         if isinstance(step, Repeat):
             return self._repeat(step, rule)
-        return self._condition(step) if step.name.text in CONDITIONS else self._take(step, rule)
+        if not (condition := condition_of(step.name.text, self.grammar.rules)):
+            return self._take(step, rule)
+        run = partial(_marked, step) if condition == JOINT else self._condition(step, condition)
+        return (lambda ways: run(ways) if self._terminals.tracer else []) if condition in ON_SKELETON else run
 
-    def _condition(self, call: Call) -> _Run:
-        test = CONDITIONS[call.name.text].test
+    def _condition(self, call: Call, condition: str) -> _Run:
+        takes, test = CONDITIONS[condition]
         variables = [a.text for a in call.arguments if a.kind == "VARIABLE"]  # they always come first
-        takes = CONDITIONS[call.name.text].takes
         constants = [
             self._constant(a, letter) for a, letter in zip(call.arguments, takes, strict=True) if letter != "f"
         ]
@@ -218,6 +254,8 @@ class Matcher:
         return run
 
     def _constant(self, word: Word, letter: str) -> object:
+        if letter == "e":
+            return -(word.text == "end")
         if letter == "p":
             return partial(self._resemblance, word.text)
         return float(word.text) if letter == "n" else self.grammar.types[word.text]
@@ -234,7 +272,8 @@ class Matcher:
         name, result = call.name.text, call.result and call.result.text
         recursive = rule.head.name.text in self._reached(name)
         template = call.arguments[0].text if name == TEMPLATE else None
-        passed = () if template else call.arguments
+        limits = tuple(float(argument.text) for argument in call.arguments) if name in TRACED else None
+        passed = () if template or limits else call.arguments
 
         def run(ways: list[_Way]) -> list[_Way]:
             found = []
@@ -243,7 +282,10 @@ class Matcher:
                     break
                 barred = way.barred | (way.taken.parts if way.taken else 0)
                 arguments = tuple(_value(way, argument.text) for argument in passed)
-                matches = self._call(name, arguments, way.zone, barred if recursive else 0)
+                if limits is None:
+                    matches = self._call(name, arguments, way.zone, barred if recursive else 0)
+                else:
+                    matches = self._traced(name, limits, way.zone)
                 if template:
                     matches = [(f, fit * self._terminals.sighted[f.pieces].get(template, 0.0)) for f, fit in matches]
                 self._budget -= 1 + len(matches)
@@ -251,7 +293,7 @@ class Matcher:
                     if not figure.parts & barred and way.fit * fit > _LEAST_FIT:
                         names = {**way.names, result: figure} if result else way.names
                         found.append(_Way(names, _joined(way, figure), None, way.fit * fit, way.barred))
-            most = _WAYS_A_PIECE * (len(self._terminals.ink) + 2)
+            most = (_WAYS_AN_EDGE if self._terminals.tracer else _WAYS_A_PIECE) * (len(self._terminals.ink) + 2)
             return sorted(found, key=lambda way: -way.fit)[:most] if len(found) > most and ways[0].zone else found
 
         return run
@@ -303,7 +345,17 @@ def _joined(way: _Way, figure: Figure) -> Figure:
     if way.zone[0] == "start":
         return figure.reversed().then(taken)
     pieces, parts = taken.pieces | figure.pieces, taken.parts | figure.parts
-    return Figure(taken.course, taken.hooks, pieces, parts, taken.drawn + figure.drawn)
+    return Figure(taken.course, taken.hooks, pieces, parts, taken.drawn + figure.drawn, taken.joints + figure.joints)
+
+
+def _marked(joint: Call, ways: list[_Way]) -> list[_Way]:
+    """The ways with one more mark of a joint."""
+    figure, at, name = (word.text for word in joint.arguments)
+    marked = []
+    for way in ways:
+        taken, place = _value(way, ""), _value(way, figure).course[-(at == "end")]
+        marked.append(way._replace(taken=replace(taken, joints=(*taken.joints, (name, place)))))
+    return marked
 
 
 def _varied(ways: list[_Way]) -> list[_Way]:
@@ -317,10 +369,10 @@ def _varied(ways: list[_Way]) -> list[_Way]:
 
 def _distinct(ways: list[_Way]) -> list[_Way]:
     """The best way to each figure."""
-    best: dict[tuple[int, complex, complex], _Way] = {}
+    best: dict[tuple[Any, ...], _Way] = {}
     for way in ways:
         if way.taken:
-            key = way.taken.parts, way.taken.course[0], way.taken.course[-1]
+            key = way.taken.parts, way.taken.course[0], way.taken.course[-1], way.taken.joints
             if key not in best or way.fit > best[key].fit:
                 best[key] = way
     return list(best.values())

@@ -12,6 +12,7 @@ import numpy as np
 from recognizer.analysis.matcher import Match, Matcher, Sighted
 from recognizer.analysis.pins import Pinned
 from recognizer.analysis.prices import prices
+from recognizer.analysis.tracing import Traced
 from recognizer.grammar.figures import Figure, spine
 from recognizer.ink import Array
 from recognizer.primitives import Page
@@ -79,10 +80,13 @@ class Proposal:
         return mask_of(np.flatnonzero(boxed).tolist())
 
 
-def propose(matcher: Matcher, evidence: Geometry, pins: Sequence[Pinned]) -> tuple[list[Proposal], bool]:
+def propose(
+    matcher: Matcher, evidence: Geometry, pins: Sequence[Pinned], traced: Traced | None = None
+) -> tuple[list[Proposal], bool]:
     """The proposals worth searching, and whether the rules ran to their end within the budget."""
     proposals: list[Proposal] = []
     complete, kin, taken = True, evidence.kin(), sum(pin.mask for pin in pins)
+    pinned = taken
     for role in (NODE, CONNECTOR):
         pieces = [i for i in evidence.suited(role) if not taken >> i & 1]
         groups = dict.fromkeys(tuple(i for i in group if not taken >> i & 1) for group in evidence.groups(role))
@@ -92,9 +96,15 @@ def propose(matcher: Matcher, evidence: Geometry, pins: Sequence[Pinned]) -> tup
             found, finished = _matched(matcher, evidence, role, family, own, kin, sighted)
             proposals += found
             complete &= finished
+        if traced:
+            proposals += _with_traced(proposals, matcher, evidence, role, traced, pinned)
+            complete &= traced.complete
         taken |= _settled(proposals) if role == NODE else 0
     proposals += [
-        forced for pin in pins for role in (NODE, CONNECTOR) if (forced := _forced(matcher, evidence, role, pin))
+        forced
+        for pin in pins
+        for role in (NODE, CONNECTOR)
+        if (forced := _forced(matcher, evidence, role, pin, traced.found.get(pin.mask, {}) if traced else {}))
     ]
     if any(proposal.credit for proposal in proposals):
         _regroup(proposals, evidence.leftover)
@@ -111,8 +121,27 @@ def propose(matcher: Matcher, evidence: Geometry, pins: Sequence[Pinned]) -> tup
     return _among_best(proposals, evidence.leftover), complete
 
 
+def _with_traced(
+    proposals: Sequence[Proposal], matcher: Matcher, evidence: Geometry, role: str, traced: Traced, pinned: int
+) -> list[Proposal]:
+    """Adds the traced matches in a role to the proposals of the same pieces, and returns new ones for the rest."""
+    known = {proposal.mask: proposal for proposal in proposals if proposal.role == role} if traced.found else {}
+    fresh = []
+    for mask, matches in traced.found.items():
+        for name in matches if not mask & pinned else ():
+            if matcher.grammar.types[name].role == role:
+                if mask not in known:
+                    pieces = members(mask)
+                    known[mask] = Proposal(evidence.page, role, mask, pieces, evidence.group_cost(pieces, role))
+                    fresh.append(known[mask])
+                known[mask].matches.setdefault(name, []).extend(matches[name])
+    return fresh
+
+
 def _sighted(matcher: Matcher, evidence: Geometry, role: str, taken: int) -> Sighted:
     wanted = {one for name, own in matcher.sought.items() if matcher.grammar.types[name].role == role for one in own}
+    if wanted and evidence.sighted is not None:
+        return {mask: fits for mask, fits in evidence.sighted.items() if not mask & taken}
     return matcher.lookout.sight(evidence, wanted, taken) if wanted else {}
 
 
@@ -161,7 +190,7 @@ def _matched(
                 pieces = [family[k] for k in members(figure.pieces)]
                 found[figure.pieces] = Proposal(page, role, mask_of(pieces), pieces, evidence.group_cost(pieces, role))
             found[figure.pieces].matches.setdefault(name, []).append((figure, fit))
-            if name in matcher.sought:
+            if name in matcher.sought and evidence.sighted is None:  # else the evidence has priced it already
                 held = (
                     own.get(t, 0)
                     for mask, own in seen.items()
@@ -186,7 +215,9 @@ def _settled(nodes: Sequence[Proposal]) -> int:
     return inside | borders & long
 
 
-def _forced(matcher: Matcher, evidence: Geometry, role: str, pin: Pinned) -> Proposal | None:
+def _forced(
+    matcher: Matcher, evidence: Geometry, role: str, pin: Pinned, traced: Mapping[str, list[Match]]
+) -> Proposal | None:
     """A pinned group is proposed as every type that the pin allows, whether or not a rule finds it."""
     names = [name for name, kind in matcher.grammar.types.items() if kind.role == role and pin.allows(name, role)]
     if not names:
@@ -195,7 +226,7 @@ def _forced(matcher: Matcher, evidence: Geometry, role: str, pin: Pinned) -> Pro
     proposals, _ = _matched(matcher, evidence, role, pieces, [pieces], [pin.mask] * len(page), {})
     found = next((proposal.matches for proposal in proposals if proposal.mask == pin.mask), {})
     whole = Figure(spine(page, pieces), (0, 0), pin.mask, 0, 0)
-    matches = {name: found.get(name, [(whole, _UNPROPOSED_FIT)]) for name in names}
+    matches = {name: found.get(name, []) + traced.get(name, []) or [(whole, _UNPROPOSED_FIT)] for name in names}
     return Proposal(page, role, pin.mask, pieces, evidence.group_cost(pieces, role), matches, pin=pin)
 
 

@@ -118,9 +118,9 @@ def _candidates(evidence: Geometry, barred: int) -> list[int]:
     pairs = sorted({(min(pair), max(pair)) for pair in zip(i[joins].tolist(), j[joins].tolist(), strict=True)})
     long_pairs = [(a, b) for a, b in pairs if is_line[a] and is_line[b]]
     seeds = [1 << k for k in np.flatnonzero(is_line).tolist()] + [mask_of(pair) for pair in long_pairs]
-    seeds += [mask_of(group) & ~barred for group in evidence.groups(NODE)] + _merged(page, long_pairs)
+    seeds += [mask_of(group) & ~barred for group in evidence.groups(NODE)] + merged(page, long_pairs)
     any_line = mask_of(np.flatnonzero(is_line).tolist())
-    seeds += [mask for mask in _merged(page, pairs) if mask & any_line]
+    seeds += [mask for mask in merged(page, pairs) if mask & any_line]
     found = []
     low, high = page.lines.low, page.lines.high
     for seed in filter(None, dict.fromkeys(seeds)):
@@ -144,7 +144,7 @@ def _boxes_meet(page: Page, i: Array, j: Array) -> Array:
     return np.maximum(apart.real, apart.imag).max(axis=0) < _TOUCH * np.minimum(page.size[i], page.size[j])
 
 
-def _merged(page: Page, pairs: list[tuple[int, int]]) -> list[int]:
+def merged(page: Page, pairs: list[tuple[int, int]]) -> list[int]:
     """Every set that comes up when touching pieces are joined, always the two with the smallest box around them."""
 
     def size(mask: int) -> float:

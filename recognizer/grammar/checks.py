@@ -6,18 +6,22 @@ import difflib
 from collections.abc import Collection, Iterable, Mapping, Sequence
 
 from recognizer.errors import GrammarError
-from recognizer.grammar.conditions import CONDITIONS
-from recognizer.grammar.syntax import At, Call, Choice, Repeat, Rule, Step, Word
+from recognizer.grammar.conditions import CONDITIONS, JOINT, ON_SKELETON, condition_of
+from recognizer.grammar.syntax import At, Call, Choice, Repeat, Rule, Step, Word, steps_in
+from recognizer.grammar.traces import CONCAVE, CONVEX, JUMP, LINE, STARTS, TRACED
 from recognizer.grammar.zones import ZONES
 
 TEMPLATE = "TERM_TPL"
-TERMINALS = ("TERM_SEG", "TERM_CMP", "TERM_GRP", TEMPLATE)
+TERMINALS = ("TERM_SEG", "TERM_CMP", "TERM_GRP", TEMPLATE, *TRACED)
+_STROKES, _SKELETON = frozenset({"strokes"}), frozenset({"skeleton"})
 _OF_STROKES = ("side", "path", "ring")
 _WANTED = {
     "f": (("VARIABLE",), "a variable"),
     "n": (("NUMBER",), "a number"),
     "t": (("NAME",), "a declared symbol"),
     "p": (("NAME", "STRING"), "the name of a template"),
+    "e": (("NAME",), "start or end"),
+    "j": (("NAME",), "the name of a joint"),
 }
 
 
@@ -33,9 +37,19 @@ def _check_numbers(condition: Call) -> None:
     numbers = [float(word.text) for word in words]
     if condition.name.text == "fit" and not 0 <= numbers[0] <= 1:
         raise words[0].place.error("a fit is from 0 to 1")
+    if condition.name.text in (CONVEX, CONCAVE) and numbers and numbers[0] < 0:
+        raise words[0].place.error(f"a curve's turn is 0 or more; {CONVEX} bends clockwise, {CONCAVE} the other way")
     if len(numbers) == 2 and numbers[0] > numbers[1]:
-        across = "; across 0 degrees, write -10, 10" if condition.name.text in ("heading", "turns") else ""
+        of_angles = condition.name.text in ("heading", "turns", "runs", "branch", LINE, JUMP)
+        across = "; across 0 degrees, write -10, 10" if of_angles else ""
         raise words[0].place.error(f"a range gives its lower end first{across}")
+
+
+def _check_start(terminal: Word, before: Step | None) -> None:
+    if isinstance(before, At) and before.zone.text not in STARTS:
+        raise before.zone.place.error(f"{terminal.text} starts at a junction, so its zone is end, start or along")
+    if terminal.text == JUMP and not isinstance(before, At):
+        raise terminal.place.error(f"{JUMP} needs AT(...) just before it, to say where it starts")
 
 
 class SymbolRuleChecker:
@@ -61,6 +75,50 @@ class SymbolRuleChecker:
         for rule in (rule for name in names for rule in self.rules[name]):
             if not self._rule_takes(rule):
                 raise rule.head.name.place.error(f"{rule.head.name.text} can succeed or go on without taking any ink")
+        self._check_grounds(names)
+        self._check_joints(names)
+
+    def _check_grounds(self, names: Sequence[str]) -> None:
+        """One match lies either on strokes or on the skeleton, so a sequence cannot need both."""
+        grounds = dict.fromkeys(names, _STROKES | _SKELETON)
+
+        def of(step: Step) -> frozenset[str]:
+            if isinstance(step, At):
+                return _STROKES | _SKELETON
+            if isinstance(step, Repeat):
+                return of(step.body)
+            if isinstance(step, Choice):
+                return frozenset().union(*map(of_all, step.options))
+            if (name := step.name.text) in TRACED or condition_of(name, self.rules) in ON_SKELETON:
+                return _SKELETON
+            return _STROKES if name in TERMINALS else grounds.get(name, _STROKES | _SKELETON)
+
+        def of_all(option: Sequence[Step]) -> frozenset[str]:
+            left = _STROKES | _SKELETON
+            for step in option:
+                if not (left := left & of(step)):
+                    call = next(s for s in steps_in(Choice(((step,),))) if isinstance(s, Call))
+                    cause = "traced terminals and their conditions do not mix with terminals that take strokes"
+                    raise call.name.place.error(f"{call.name.text} cannot follow what comes before it: {cause}")
+            return left
+
+        before = None
+        while before != grounds:
+            before = dict(grounds)
+            grounds |= {name: frozenset().union(*(of(rule.body) for rule in self.rules[name])) for name in names}
+
+    def _check_joints(self, names: Sequence[str]) -> None:
+        """A joint that only one step marks cannot close, unless that step can run twice."""
+        marks: dict[str, list[tuple[Word, bool]]] = {}
+        for rule in (rule for name in names for rule in self.rules[name]):
+            steps = steps_in(rule.body)
+            once = rule.head.name.text in self.types and not any(isinstance(step, Repeat) for step in steps)
+            for step in steps:
+                if isinstance(step, Call) and condition_of(step.name.text, self.rules) == JOINT:
+                    marks.setdefault(step.arguments[2].text, []).append((step.arguments[2], once))
+        for (word, once), *others in marks.values():
+            if once and not others:
+                raise word.place.error(f"the joint {word.text} never closes: no other step marks it")
 
     def _rule_takes(self, rule: Rule) -> bool:
         return self._takes(rule.body)
@@ -68,7 +126,7 @@ class SymbolRuleChecker:
     def _takes(self, step: Step) -> bool:
         if isinstance(step, Choice):
             return all(any(map(self._takes, option)) for option in step.options)
-        return isinstance(step, Call) and (step.name.text in TERMINALS or step.name.text in self._takes_ink)
+        return isinstance(step, Call) and step.name.text != JUMP and step.name.text in (*TERMINALS, *self._takes_ink)
 
     def _check_rule(self, rule: Rule) -> None:
         head = rule.head
@@ -84,8 +142,10 @@ class SymbolRuleChecker:
             ends = []
             for option in step.options:
                 state = bound, started
-                for inner, following in zip(option, (*option[1:], None), strict=True):
+                for before, inner, following in zip((None, *option), option, (*option[1:], None), strict=False):
                     state = self._walk(inner, rule, *state)
+                    if isinstance(inner, Call) and inner.name.text in TRACED:
+                        _check_start(inner.name, before)
                     if isinstance(inner, At) and (following is None or isinstance(following, At | Repeat)):
                         raise inner.zone.place.error("AT(...) needs a terminal or a rule after it")
                 ends.append(state)
@@ -104,8 +164,10 @@ class SymbolRuleChecker:
             self._check_arguments(step.zone, (step.anchor,), "f", known)
             return bound, started
         name = step.name.text
-        if name in CONDITIONS:
-            self._check_arguments(step.name, step.arguments, CONDITIONS[name].takes, known)
+        if condition := condition_of(name, self.rules):
+            self._check_arguments(step.name, step.arguments, CONDITIONS[condition].takes, known)
+            if condition == JOINT and not started:
+                raise step.name.place.error(f"{JOINT} needs a terminal or a rule before it")
             _check_numbers(step)
             if step.result:
                 raise step.result.place.error(f"{name} is a condition and finds nothing to name; is && missing?")
@@ -117,19 +179,21 @@ class SymbolRuleChecker:
                 raise step.name.place.error(f"unknown rule {name}; it comes with: import strokes.")
             raise unknown(step.name, "rule or condition", [*self.rules, *CONDITIONS, *TERMINALS])
         arity = len(self.rules[name][0].head.arguments) if name in self.rules else 0
-        self._check_arguments(step.name, step.arguments, "p" if name == TEMPLATE else "f" * arity, known)
+        takes = "p" if name == TEMPLATE else "nn" if name in TRACED and step.arguments else "f" * arity
+        self._check_arguments(step.name, step.arguments, takes, known)
+        _check_numbers(step)
         if not started and name in self.rules:
             self._first_calls[rule.head.name.text].append(step.name)
         if step.result and step.result.text in bound:
             raise step.result.place.error(f"{step.result.text} already names something in this rule")
-        return bound | {step.result.text} if step.result else bound, True
+        return bound | {step.result.text} if step.result else bound, started or name != JUMP
 
     def _check_arguments(self, name: Word, arguments: Sequence[Word], takes: str, known: set[str]) -> None:
         if len(arguments) != len(takes):
             raise name.place.error(f"{name.text} takes {len(takes)} arguments, not {len(arguments)}")
         for argument, letter in zip(arguments, takes, strict=True):
             kinds, spoken = _WANTED[letter]
-            if argument.kind not in kinds:
+            if argument.kind not in kinds or (letter == "e" and argument.text not in ("start", "end")):
                 raise argument.place.error(f"{name.text} takes {spoken} here")
             if letter == "f" and argument.text not in known:
                 raise argument.place.error(f"{argument.text} does not name anything found before this point")

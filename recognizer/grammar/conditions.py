@@ -8,9 +8,9 @@ from __future__ import annotations
 import cmath
 import functools
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Container
 from itertools import pairwise
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -22,6 +22,9 @@ from recognizer.primitives.polylines import COMPASS, TINY, as_complex, distance,
 from recognizer.symbols import SymbolType
 from recognizer.wiring import appearances
 
+if TYPE_CHECKING:
+    from recognizer.primitives.skeleton import Skeleton
+
 _ANGLE_MARGIN = 14.0  # degrees past a stated range over which a fit fades to 0
 _RATIO_MARGIN = 0.4  # the same for ratios, as a natural logarithm
 _INK_POINTS = 48
@@ -32,13 +35,27 @@ _LEAST_LIKE = 0.003
 
 
 class Condition(NamedTuple):
-    """`takes` has a letter for each argument: f a figure, n a number, t a symbol type, p a template."""
+    """`takes` has a letter for each argument: f a figure, n a number, t a symbol type, p a template, e `start` or
+    `end`, j the name of a joint.
+    """
 
     takes: str
     test: Callable[..., float]
 
 
 CONDITIONS: dict[str, Condition] = {}
+JOINT = "joint"
+ON_SKELETON = ("lines", "branch", JOINT)
+YIELDING = ("encloses", "resembles", "runs", *ON_SKELETON)
+"""Those that came after the first release. A grammar's own rule or type may have such a name, and then it wins."""
+BUILT_IN = "_"
+"""Before a name, which no grammar can write, it means the condition even if a rule has that name."""
+
+
+def condition_of(name: str, rules: Container[str]) -> str | None:
+    """The condition that a call of this name means, if any."""
+    plain = name.removeprefix(BUILT_IN)
+    return plain if plain in CONDITIONS and name not in rules else None
 
 
 def _condition(takes: str) -> Callable[[Callable[..., float]], Callable[..., float]]:
@@ -49,19 +66,19 @@ def _condition(takes: str) -> Callable[[Callable[..., float]], Callable[..., flo
     return register
 
 
-def _between(value: float, low: float, high: float, margin: float) -> float:
+def between(value: float, low: float, high: float, margin: float) -> float:
     return 1.0 if low <= value <= high else max(0.0, 1 - max(low - value, value - high) / margin)
 
 
-def _angle_between(direction: complex, low: float, high: float) -> float:
+def angle_between(direction: complex, low: float, high: float) -> float:
     middle = (low + high) / 2
     off = (math.degrees(cmath.phase(direction)) - middle + 180) % 360 - 180
-    return _between(middle + off, low, high, _ANGLE_MARGIN)
+    return between(middle + off, low, high, _ANGLE_MARGIN)
 
 
 def _ratio_between(one: float, other: float, low: float, high: float) -> float:
     ratio = math.log((one + TINY) / (other + TINY))
-    return _between(ratio, math.log(max(low, TINY)), math.log(max(high, TINY)), _RATIO_MARGIN)
+    return between(ratio, math.log(max(low, TINY)), math.log(max(high, TINY)), _RATIO_MARGIN)
 
 
 @_condition("n")
@@ -71,17 +88,42 @@ def fit(ink: Pieces, value: float) -> float:
 
 @_condition("fnn")
 def heading(ink: Pieces, figure: Figure, low: float, high: float) -> float:
-    return _angle_between(figure.chord, low, high)
+    return angle_between(figure.chord, low, high)
+
+
+@_condition("fenn")
+def runs(ink: Pieces, figure: Figure, at: int, low: float, high: float) -> float:
+    """The direction in which the course leaves its start (`at` is 0), or reaches its end (-1)."""
+    return angle_between(arrival(figure.course) if at else -arrival(figure.course[::-1]), low, high)
+
+
+@_condition("fenn")
+def lines(ink: Skeleton, figure: Figure, at: int, low: float, high: float) -> float:
+    """How many lines meet at that end, its own included. A free end has one."""
+    return float(low <= len(ink.arms[figure.course[at]]) <= high)
+
+
+@_condition("fenn")
+def branch(ink: Skeleton, figure: Figure, at: int, low: float, high: float) -> float:
+    """A line that is not the figure's own leaves that end in a direction in the range."""
+    others = (arm for arm in ink.arms[figure.course[at]] if not arm.bit & figure.parts)
+    return max((angle_between(arm.step, low, high) for arm in others), default=0.0)
+
+
+@_condition("fej")
+def joint(ink: Skeleton, figure: Figure, at: int, name: str) -> float:
+    """Always holds. The matcher leaves a mark at that end, and sees later whether it closes."""
+    return 1.0
 
 
 @_condition("ffnn")
 def turns(ink: Pieces, first: Figure, second: Figure, low: float, high: float) -> float:
-    return _angle_between(-arrival(second.course[::-1]) * arrival(first.course).conjugate(), low, high)
+    return angle_between(-arrival(second.course[::-1]) * arrival(first.course).conjugate(), low, high)
 
 
 @_condition("f")
 def straight(ink: Pieces, figure: Figure) -> float:
-    return _between(abs(figure.chord) / figure.length, 0.96, 1, 0.1)
+    return between(abs(figure.chord) / figure.length, 0.96, 1, 0.1)
 
 
 @_condition("f")
@@ -89,13 +131,13 @@ def closed(ink: Pieces, figure: Figure) -> float:
     """The end comes back to the start, or runs on past it."""
     course, third = figure.course, max(1, len(figure.course) // 3)
     gap = min(distance(course[-1], course[:third]), distance(course[0], course[-third:]))
-    return _between(gap / figure.size, 0, 0.15, 0.3)
+    return between(gap / figure.size, 0, 0.15, 0.3)
 
 
 @_condition("f")
 def encloses(ink: Pieces, figure: Figure) -> float:
     """There is ink enough to go most of the way round its convex hull; a line has half of that."""
-    return _between(figure.drawn / (_girth(ink, figure.pieces) + TINY), 0.75, math.inf, 0.13)
+    return between(figure.drawn / (_girth(ink, figure.pieces) + TINY), 0.75, math.inf, 0.13)
 
 
 @functools.lru_cache(maxsize=256)
@@ -124,7 +166,7 @@ def convex(ink: Pieces, figure: Figure) -> float:
         if abs(b - a) > 0.25 * figure.size:
             across = (b - a).conjugate() / abs(b - a)
             worst = min(worst, *[((point - a) * across).imag for point in course])
-    return _between(-worst / figure.size, 0, 0.15, 0.15)
+    return between(-worst / figure.size, 0, 0.15, 0.15)
 
 
 @_condition("f")
@@ -132,7 +174,7 @@ def rounded(ink: Pieces, figure: Figure) -> float:
     """The ink keeps away from all four corners of its box."""
     points, _, width = _squared(ink, figure.pieces)
     across, down = np.minimum(points.real, 1 - points.real) * width, np.minimum(points.imag, 1 - points.imag)
-    return _between(float(np.hypot(across, down).min()) / min(width, 1), 0.15, math.inf, 0.1)
+    return between(float(np.hypot(across, down).min()) / min(width, 1), 0.15, math.inf, 0.1)
 
 
 @_condition("f")
@@ -141,7 +183,7 @@ def elliptic(ink: Pieces, figure: Figure) -> float:
     points = _squared(ink, figure.pieces)[0] - (0.5 + 0.5j)
     skew = (points**2).mean() / ((np.abs(points) ** 2).mean() + TINY)
     radii = np.abs(points - skew / (1 + math.sqrt(max(0.0, 1 - abs(skew) ** 2))) * points.conj())
-    return _between(float(radii.std() / (radii.mean() + TINY)), 0, 0.05, 0.06)
+    return between(float(radii.std() / (radii.mean() + TINY)), 0, 0.05, 0.06)
 
 
 @_condition("f")
@@ -149,7 +191,7 @@ def wavy(ink: Pieces, figure: Figure) -> float:
     """The course bends both ways."""
     steps = [b - a for a, b in pairwise(figure.course) if abs(b - a) > 0.08 * figure.size]
     bends = [math.degrees(cmath.phase(after / before)) for before, after in pairwise(steps)]
-    return _between(min(max(bends, default=0), -min(bends, default=0)), 20, math.inf, 10)
+    return between(min(max(bends, default=0), -min(bends, default=0)), 20, math.inf, 10)
 
 
 @_condition("ff")
@@ -160,7 +202,7 @@ def meets(ink: Pieces, first: Figure, second: Figure) -> float:
 @_condition("f")
 def line(ink: Pieces, figure: Figure) -> float:
     """Neither a ring nor a scribble: the ends are apart, and the ink does not wind about."""
-    return _between(abs(figure.chord) / figure.length, 0.3, 1, 0.28) * _between(figure.length / figure.size, 0, 2.2, 2)
+    return between(abs(figure.chord) / figure.length, 0.3, 1, 0.28) * between(figure.length / figure.size, 0, 2.2, 2)
 
 
 @_condition("ffnn")
@@ -178,7 +220,7 @@ def aspect(ink: Pieces, figure: Figure, low: float, high: float) -> float:
 def hooked(ink: Pieces, figure: Figure) -> float:
     """The pen turned back at the end, by more than a slip."""
     unit = min(figure.size, ink.unit[members(figure.pieces)[0]])
-    return _between(figure.hooks[1] / unit, 0.3, math.inf, 0.2)
+    return between(figure.hooks[1] / unit, 0.3, math.inf, 0.2)
 
 
 @_condition("ff")
@@ -189,7 +231,7 @@ def trails(ink: Pieces, barb: Figure, shaft: Figure) -> float:
     spread = max(abs(point.imag) for point in points)
     behind = max(point.real for point in points) - min(point.real for point in points)
     centre = sum(point.imag for point in points) / len(points)
-    return _between(spread, 0.25, 0.9, 0.25) * _between(behind, 0.3, 2, 0.3) * _between(abs(centre), 0, 0.5, 0.5)
+    return between(spread, 0.25, 0.9, 0.25) * between(behind, 0.3, 2, 0.3) * between(abs(centre), 0, 0.5, 0.5)
 
 
 @_condition("ft")
@@ -232,9 +274,9 @@ def _squared(ink: Pieces, pieces: int) -> tuple[Array, Array, float]:
 @functools.lru_cache(maxsize=512)
 def _template(symbol: SymbolType, proportion: int) -> tuple[Array, Array]:
     width = math.exp(proportion / 4)
-    lines = symbol.lines((0, 0, width, 1))
-    low, span = np.vstack(lines).min(axis=0), np.ptp(np.vstack(lines), axis=0) + TINY
-    dense = [resampled(as_complex((line - low) / span), 160) for line in lines]
+    drawn = symbol.lines((0, 0, width, 1))
+    low, span = np.vstack(drawn).min(axis=0), np.ptp(np.vstack(drawn), axis=0) + TINY
+    dense = [resampled(as_complex((line - low) / span), 160) for line in drawn]
     axis = np.linspace(0, 1, _GRID)
     cells = axis + 1j * axis[:, None]
     return dense[0][::8, None], np.abs(cells[..., None] - np.concatenate(dense)).min(axis=-1).ravel() ** 4

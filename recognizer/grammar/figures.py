@@ -24,7 +24,8 @@ class Figure:
 
     `pieces` and `parts` are bit sets: the pieces that the figure claims, and the terminals that it has used up (a
     segment uses up only itself, though it claims its whole piece). `drawn` is the length of ink that those explain.
-    `size` is how far the course gets from its start. A figure is never changed, and equals only itself.
+    `size` is how far the course gets from its start. `joints` are the marks that rules have left, by name and place.
+    A figure is never changed, and equals only itself.
     """
 
     course: tuple[complex, ...]
@@ -32,6 +33,7 @@ class Figure:
     pieces: int
     parts: int
     drawn: float
+    joints: tuple[tuple[str, complex], ...] = ()
     size: float = field(init=False)
 
     def __post_init__(self) -> None:
@@ -55,13 +57,14 @@ class Figure:
         return sum(abs(b - a) for a, b in pairwise(self.course)) + TINY
 
     def reversed(self) -> Figure:
-        return Figure(self.course[::-1], (self.hooks[1], self.hooks[0]), self.pieces, self.parts, self.drawn)
+        return Figure(self.course[::-1], self.hooks[::-1], self.pieces, self.parts, self.drawn, self.joints)
 
     def then(self, other: Figure) -> Figure:
         """This figure continued by another."""
         hooks = self.hooks[0], other.hooks[1]
         pieces, parts = self.pieces | other.pieces, self.parts | other.parts
-        return Figure(self.course + other.course, hooks, pieces, parts, self.drawn + other.drawn)
+        drawn, joints = self.drawn + other.drawn, self.joints + other.joints
+        return Figure(self.course + other.course, hooks, pieces, parts, drawn, joints)
 
 
 def arrival(course: Sequence[complex]) -> complex:

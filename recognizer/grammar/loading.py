@@ -10,14 +10,15 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
+from recognizer.enclosure import check_attribute
 from recognizer.errors import InputError
 from recognizer.files import bundled
 from recognizer.grammar import examples, flow, syntax
 from recognizer.grammar.checks import TERMINALS, SymbolRuleChecker, unknown
-from recognizer.grammar.conditions import CONDITIONS
+from recognizer.grammar.conditions import BUILT_IN, CONDITIONS, YIELDING, condition_of
 from recognizer.grammar.syntax import Call, Declaration, Import, Rule, Statement, Word
 from recognizer.ink import TEXT, UNPARSED
-from recognizer.symbols import CONNECTOR, NODE, Correction, SymbolType, Taught, flatten_path
+from recognizer.symbols import CONNECTOR, NODE, SPELLS, Correction, SymbolType, Taught, flatten_path, forms_rows
 from recognizer.wiring import ATTRIBUTES, wiring_of
 
 VERSION = 1
@@ -25,6 +26,7 @@ _LOOKS = ("outline", "round", "colour", "label")
 _FORMATS = ("mermaid", "dot", "yed", "drawio", "excalidraw")
 _MISSPELT = 0.8  # likeness from which an attribute is a slip for a known one, and not the name of another format
 _OVERHANG = 0.5  # box widths that an outline may reach out of the unit square
+_RESERVED = CONDITIONS.keys() - YIELDING
 _WARNING_FIELDS = ("says", "cost", "without", "at", "replaces")
 
 
@@ -148,9 +150,10 @@ def _compile(path: Path, shown: str, statements: Sequence[Statement | Taught], f
             earlier = templates[statement.name].examples if statement.name in templates else ()
             templates[statement.name] = replace(statement, examples=earlier + statement.examples)
         if isinstance(statement, Rule):
-            if statement.head.name.text in CONDITIONS:
+            if statement.head.name.text in _RESERVED:
                 raise statement.head.name.place.error(f"{statement.head.name.text} is the name of a built-in condition")
             rules.setdefault(statement.head.name.text, []).append(statement)
+    _shield_bundled(rules)
     declarations = [s for s in statements if isinstance(s, Declaration)]
     for declaration in declarations:
         kind, name = declaration.kind, declaration.name
@@ -158,7 +161,7 @@ def _compile(path: Path, shown: str, statements: Sequence[Statement | Taught], f
             _check_version(declaration)
         elif kind.text not in (NODE, CONNECTOR, "warning"):
             raise unknown(kind, "kind of declaration", (NODE, CONNECTOR, "warning", "grammar"))
-        elif name.text in (warnings if kind.text == "warning" else (*types, *CONDITIONS, TEXT, UNPARSED, flow.START)):
+        elif name.text in (warnings if kind.text == "warning" else (*types, *_RESERVED, TEXT, UNPARSED, flow.START)):
             raise name.place.error(f"the name {name.text} is already taken")
         elif kind.text == "warning":
             warnings[name.text] = _warning(declaration, rules)
@@ -171,6 +174,13 @@ def _compile(path: Path, shown: str, statements: Sequence[Statement | Taught], f
         for declaration in (d for d in declarations if d.kind.text in ATTRIBUTES):
             _check_wiring(declaration, types[declaration.name.text])
 
+    if any("forms" in kind.exports and not forms_rows(kind) for kind in types.values() if kind.role == NODE):
+        for key, value in (pair for d in declarations if d.kind.text == NODE for pair in d.attributes):
+            try:
+                check_attribute(key.text, value.text, types.values())
+            except InputError as error:
+                raise value.place.error(str(error)) from None
+
     of_symbols = _reachable([name for name in types if name in rules], rules)
     SymbolRuleChecker(rules, types, templates).check(of_symbols)
     _check_declared(rules, types, of_symbols)
@@ -179,12 +189,25 @@ def _compile(path: Path, shown: str, statements: Sequence[Statement | Taught], f
         costs = {name: warning.cost for name, warning in warnings.items()}
         of_diagrams = {name: rule for name, rule in rules.items() if name not in of_symbols}
         productions = flow.FlowCompiler(of_diagrams, types, costs).productions()
-    for declaration in declarations:
-        if declaration.kind.text in (NODE, CONNECTOR) and declaration.name.place.file == shown:
+    for declaration in (d for d in declarations if d.kind.text in (NODE, CONNECTOR)):
+        if forms_rows(types[declaration.name.text]):
+            _check_rows(declaration.name, types)
+        elif declaration.name.place.file == shown:
             _check_readable(declaration.name, rules, productions)
     weights = next(filter(os.path.isfile, (file.with_suffix(".npz") for file in files if file.suffix != ".json")), None)
     symbol_rules = {name: rules[name] for name in of_symbols}
     return Grammar(path.stem, types, symbol_rules, productions, warnings, weights, templates)
+
+
+def _shield_bundled(rules: dict[str, list[Rule]]) -> None:
+    """A user's rule that has the name of a condition does not replace that condition in the bundled files."""
+
+    def is_bundled(rule: Rule) -> bool:
+        return Path(rule.head.name.place.file).is_relative_to(bundled("grammars"))
+
+    if names := {name: BUILT_IN + name for name in YIELDING if name in rules and not any(map(is_bundled, rules[name]))}:
+        for own in rules.values():
+            own[:] = [syntax.renamed(rule, names) if is_bundled(rule) else rule for rule in own]
 
 
 def _reachable(names: list[str], rules: Mapping[str, Sequence[Rule]]) -> list[str]:
@@ -199,7 +222,7 @@ def _check_declared(rules: Mapping[str, Sequence[Rule]], types: Container[str], 
     of_diagram = _reachable([flow.START], rules) if flow.START in rules else []
     for name, alternatives in rules.items():
         calls = [s for rule in alternatives for s in syntax.steps_in(rule.body) if isinstance(s, Call)]
-        draws = any(call.name.text in (*TERMINALS, *CONDITIONS) for call in calls)
+        draws = any(call.name.text in TERMINALS or condition_of(call.name.text, rules) for call in calls)
         like_itself = any(call.name.text == "like" and name in (a.text for a in call.arguments) for call in calls)
         as_symbol = like_itself or (draws and name in of_diagram[1:])
         if as_symbol and name not in types and name not in of_symbols:
@@ -217,6 +240,13 @@ def _check_readable(
     exits = (exit for way in ways for exit in (*way.exits, *(exit for exit, _ in way.more)))
     if name.text not in {way.head for way in ways} | {connector for connector, _ in exits}:
         raise name.place.error(f"{name.text} would never be read: no rule that {flow.START} leads to names it")
+
+
+def _check_rows(name: Word, types: Mapping[str, SymbolType]) -> None:
+    if (first := next(filter(forms_rows, types.values())).name) != name.text:
+        raise name.place.error(f"only one type may form rows, and {first} does")
+    if not any(kind.role == NODE and SPELLS in kind.exports for kind in types.values()):
+        raise name.place.error(f'{name.text} would never be read: no node has an attribute such as {SPELLS}: "7"')
 
 
 def _attributes(declaration: Declaration, numbers: tuple[str, ...]) -> dict[str, Any]:

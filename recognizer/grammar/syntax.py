@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import functools
 import re
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -123,6 +124,17 @@ def steps_in(choice: Choice) -> list[Call | At | Repeat]:
         if isinstance(step, Choice | Repeat):
             found += steps_in(step if isinstance(step, Choice) else step.body)
     return found
+
+
+def renamed(tree: Any, names: Mapping[str, str]) -> Any:
+    """A rule, or a part of one, in which some rules are called by other names."""
+    if isinstance(tree, Call):
+        return tree._replace(name=tree.name._replace(text=names.get(tree.name.text, tree.name.text)))
+    if isinstance(tree, Choice):
+        return Choice(tuple(tuple(renamed(step, names) for step in option) for option in tree.options))
+    if isinstance(tree, Repeat):
+        return tree._replace(body=renamed(tree.body, names))
+    return Rule(renamed(tree.head, names), renamed(tree.body, names)) if isinstance(tree, Rule) else tree
 
 
 @functools.cache

@@ -135,5 +135,3 @@ def _with_places(grammar: Grammar, names: Sequence[str]) -> Mapping[str, tuple[P
         rule: (*own, *(replace(p, head=name) for name in names for p in own if ordinary and p.head == ordinary))
         for rule, own in grammar.productions.items()
     }
-
-

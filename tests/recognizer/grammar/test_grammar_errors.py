@@ -26,6 +26,16 @@ BASE = "node box {} connector line_ {} box ::= TERM_CMP. line_ ::= TERM_CMP.\n"
         ("box ::= TERM_CMP S && TERM_CMP S.", 32, "already names"),
         ("box ::= (TERM_CMP S | TERM_SEG) && closed(S).", 43, "S does not name anything"),
         ("box ::= other && TERM_CMP. other ::= box.", 38, "calls itself before taking any ink"),
+        ("box ::= TERM_LINE(10).", 9, "TERM_LINE takes 2 arguments, not 1"),
+        ("box ::= TERM_LINE(350, 10).", 19, "write -10, 10"),
+        ("box ::= TERM_CONVEX(-90, 0).", 21, "turn is 0 or more"),
+        ("box ::= TERM_LINE A && TERM_JUMP.", 24, "needs AT"),
+        ("box ::= TERM_LINE A && AT(inside A) && TERM_LINE.", 27, "end, start or along"),
+        ("box ::= TERM_LINE A && lines(A, tip, 1, 1).", 33, "takes start or end"),
+        ("box ::= TERM_LINE A && joint(A, end, g).", 38, "never closes"),
+        ("box ::= TERM_CMP A && lines(A, end, 1, 1).", 23, "do not mix"),
+        ("box ::= TERM_LINE && part. part ::= TERM_SEG.", 22, "do not mix"),
+        ("node row { forms: rows }", 6, "no node has an attribute such as spells"),
         ("box ::= fit(1).", 1, "without taking any ink"),
         ("box ::= TERM_CMP && MANY(fit(1)).", 21, "MANY needs a terminal"),
         ("closed ::= TERM_CMP.", 1, "built-in condition"),
@@ -108,7 +118,7 @@ def test_a_damaged_grammar_either_runs_or_is_refused(tmp_path):
 
     files = [bundled("grammars/strokes.epf"), *sorted(bundled("grammars/flowchart").glob("*.epf"))]
     lines = [line for file in files for line in file.read_text(encoding="utf-8").splitlines()]
-    words = " ".join(line for line in lines if not line.startswith(("%", "import"))).split()
+    words = " ".join(line.split("%")[0] for line in lines if not line.startswith("import")).split()
     rng, refused = random.Random(0), 0
     strokes = [[(0, 0), (90, 0), (90, 40), (0, 40), (0, 0)], [(45, 42), (45, 90)], [(38, 80), (45, 90), (52, 80)]]
     for _ in range(120):
