@@ -8,6 +8,7 @@ from PIL import Image, ImageDraw
 
 from penapp.cli.inputs import collect
 from recognizer import Diagram, Node, api
+from recognizer.analysis.nets import wired
 from recognizer.files import bundled
 from recognizer.grammar.examples import SYMBOLS_FILE
 
@@ -75,8 +76,7 @@ def test_the_users_own_library_counts_only_when_it_is_named(run, folder, tmp_pat
 
 @pytest.mark.parametrize("options", [[], ["--types", "and,xor"]])
 def test_a_saved_drawing_with_nets_serves_as_truth(run, tmp_path, monkeypatch, options):
-    (tmp_path / "ink").mkdir()
-    path = shutil.copy(bundled("datasets/samples/adder.inkml"), tmp_path / "ink")
+    wired(api.load(bundled("datasets/samples/adder.inkml"))).save(path := tmp_path / "ink" / "a.inkml")
     monkeypatch.setattr(api, "recognize", lambda *arguments, **settings: api.load(path))
     code, out, _ = run("evaluate", "ink", "--grammar", "logic", "--json", *options)
     assert api.load(path).nets and (code, json.loads(out)["nodes"]) == (0, 100)

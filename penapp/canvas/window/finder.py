@@ -25,6 +25,7 @@ if TYPE_CHECKING:
     from recognizer import spotting
 
 _PAD_SIDE = 188
+_TAP = 2  # hundredths of the pad that a pen slides when it is meant to stay
 _TILE, _FOOT = 132, 56  # pixels of a hit's width, and of its name and buttons
 
 
@@ -64,6 +65,7 @@ class FindDialog(Dialog):
     def __init__(self, app: App) -> None:
         super().__init__(app)
         self._finder, self._scroll = app.finder, Scroll()
+        self._before, self._stroke = self._finder.query, np.empty((0, 2))
 
     def accept(self) -> None:
         self._finder.rank()
@@ -71,8 +73,11 @@ class FindDialog(Dialog):
 
     def _sketch(self, pad: FRect, at: Point, first: bool) -> None:
         point = np.clip(np.subtract([at], pad.topleft) * GRID / pad.w, 0, GRID)
-        query = self._finder.query
-        self._finder.ask_for((*query, point) if first else (*query[:-1], np.vstack([*query[-1:], point])))
+        if first:  # a mere tap must not cost the hits and their marks
+            self._before, self._stroke = self._finder.query, point
+        elif len(self._stroke) > 1 or np.abs(point - self._stroke).max() > _TAP:
+            self._stroke = np.vstack([self._stroke, point])
+            self._finder.ask_for((*self._before, self._stroke))
 
     def _choose_folder(self) -> None:
         def chosen(folder: Path) -> None:

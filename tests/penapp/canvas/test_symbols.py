@@ -112,6 +112,7 @@ def test_a_lasso_finds_its_like_in_the_drawing_and_marks_move_hits_when_asked(dr
     assert sorted(round((hit.box[1] + hit.box[3]) / 2, -1) for hit in finder.hits[:2]) == [130, 590]
     first = finder.hits[0]
     drawn.drag([next(hit.rect.center for hit in drawn.app.hits if hit.tip == "Wrong")])
+    drawn.drag([next(hit.rect.center for hit in drawn.app.hits if hit.trace)])
     assert finder.hits[0] == first
     drawn.press("Rank again")
     assert finder.hits[0].id != first.id
