@@ -14,7 +14,7 @@ from recognizer.errors import InputError
 from recognizer.symbols import CONNECTOR, NODE, SymbolType, flatten_path
 
 LABEL = "label"
-ATTRIBUTES = {CONNECTOR: ("forms", "cut"), NODE: ("terminals", "drives", "names", "size", "margin")}
+ATTRIBUTES = {CONNECTOR: ("forms", "cut"), NODE: ("terminals", "drives", "names", "size", "margin", "marked")}
 ORIENTATIONS = tuple((turn, mirrored) for mirrored in (False, True) for turn in (0, 90, 180, 270))
 CENTRE = 0.5 + 0.5j
 _NUMBER = r"(\d{1,4}(?:\.\d*)?|\.\d+)"
@@ -45,6 +45,7 @@ class Wiring:
     names: str | None = None
     size: tuple[float, float] | None = None
     margin: float = 0.0
+    marked: tuple[str, ...] = ()
 
     @property
     def places_or_pins(self) -> tuple[Place, ...]:
@@ -83,7 +84,12 @@ def wiring_of(kind: SymbolType) -> Wiring:
 
 @functools.lru_cache(maxsize=256)
 def _wiring(
-    terminals: str | None, drives: str | None, names: str | None, size: str | None, margin: str | None
+    terminals: str | None,
+    drives: str | None,
+    names: str | None,
+    size: str | None,
+    margin: str | None,
+    marked: str | None,
 ) -> Wiring:
     places = []
     for entry in terminals.split(",") if terminals is not None else ():
@@ -101,8 +107,11 @@ def _wiring(
         raise InputError(f'a size is a width and a height in pixels, like "60 40", not {size!r}')
     if margin is not None and not (re.fullmatch(_NUMBER, margin) and float(margin) <= 1):
         raise InputError(f"a margin is from 0 to 1, not {margin!r}")
+    pair = tuple((marked or "").split())
+    if marked is not None and not len(pair) == len({place.name for place in places}.intersection(pair)) == 2:
+        raise InputError(f'marked names two terminals of the type, like "plus minus", not {marked!r}')
     both = (float(sides[1]), float(sides[2])) if sides else None
-    return Wiring(tuple(places), drives, names, both, float(margin or 0))
+    return Wiring(tuple(places), drives, names, both, float(margin or 0), pair)
 
 
 def oriented(offset: complex, turn: int, mirrored: bool) -> complex:

@@ -21,8 +21,11 @@ from recognizer.analysis.proposals import propose
 from recognizer.analysis.questions import Questions
 from recognizer.analysis.regions import Region, regions_of
 from recognizer.analysis.rivals import Rivals
+from recognizer.analysis.rows import in_rows
 from recognizer.analysis.search import Search
+from recognizer.analysis.tracing import trace
 from recognizer.diagram import Diagram, Problem, Text
+from recognizer.enclosure import is_plan
 from recognizer.errors import InputError
 from recognizer.grammar import Grammar
 from recognizer.ink import Ink
@@ -36,6 +39,7 @@ from recognizer.wiring import cuts_corners, forms_nets
 
 SEARCHES = {"depth": None, "breadth": Exploration()}
 _BREAKING_A_PIN = 1000.0
+_DOUBT_AMONG_WIRES = 2.5  # with no diagram rules to speak against them, many more rivals come close
 _REMEMBERED = 1000  # pieces of work: a scale that wavers from stroke to stroke comes back to ones already seen
 
 
@@ -53,7 +57,13 @@ class Analyzer:
         self._exploration = search if isinstance(search, Exploration) else SEARCHES[search]
         self._matcher, self._syntax = Matcher(grammar), Syntax(grammar.productions)
         self._islands, self._work = Memo(), Memo(_REMEMBERED)
+        self._lodgers = [name for name, kind in grammar.types.items() if "drives" in kind.exports]
         self._wires = [name for name, kind in grammar.types.items() if forms_nets(kind)]
+        self._surveyor = None
+        if is_plan(grammar.types.values()):
+            from recognizer.analysis.enclosure import Surveyor
+
+            self._surveyor = Surveyor(grammar, self._work, not self._exploration or self._exploration.polygons)
 
     def analyze(self, ink: Ink) -> Diagram:
         """The best reading of the ink that respects its pins."""
@@ -66,7 +76,7 @@ class Analyzer:
             parts = self._parts(ink, ())
             if across := bridges(ink, parts):
                 parts = self._parts(ink, across)
-        return together(ink, parts)
+        return in_rows(together(ink, parts), self.analyze)
 
     def _parts(self, ink: Ink, across: Sequence[Sequence[int]]) -> list[tuple[list[int], Diagram]]:
         parts = []
@@ -77,28 +87,36 @@ class Analyzer:
 
     def _island(self, ink: Ink) -> Diagram:
         self._work.next_round()
-        page = self._page(ink)
-        evidence = Learned(page, self.weights) if self.weights else Geometry(page)
-        if ink.picture:
+        plan = self._surveyor and self._surveyor.survey(ink)
+        page, traced = (plan.page, None) if plan else trace(self._matcher, self._page(ink), ink.picture)
+        evidence = plan or self._evidence(page)
+        if ink.picture and not plan:
             evidence.leftover = crumbs_spared(evidence.leftover, page, ink.picture.pen)
         pins = pinned(ink.pins, page)
-        proposals, complete = propose(self._matcher, evidence, pins)
+        proposals, complete = propose(self._matcher, evidence, pins, traced)
         leftover = list(evidence.leftover)
         for piece in (i for pin in pins if pin.drawn for i in members(pin.mask)):
             leftover[piece] = _BREAKING_A_PIN
-        regions = regions_of(proposals, links_of(proposals, evidence, self._wires), leftover)
+        regions = regions_of(
+            proposals, links_of(proposals, evidence, self._wires), leftover, nesting=bool(plan), lodgers=self._lodgers
+        )
         searches = [self._search(region) for region in regions]
         choices = [choice for search in searches for choice in search.run()]
         self.explored += sum(search.explored for search in searches)
         lines = lines_of(choices, page)
         diagram = assemble(ink, self.grammar, self._syntax, evidence, pins, choices, lines)
-        if rivals := Rivals(regions, choices, evidence, self._syntax, self.grammar.rules).close():
+        rivals = Rivals(regions, choices, evidence, self._syntax, self.grammar.rules).close()
+        if rivals := [rival for rival in rivals if not self._wires or rival.margin < _DOUBT_AMONG_WIRES]:
             diagram = replace(diagram, questions=Questions(ink, evidence, choices, lines, diagram).about(rivals))
         diagram = self._remarked(diagram, evidence, regions, choices, lines)
         if self._wires:
             from recognizer.analysis.nets import wired
 
             diagram = wired(diagram, drawn_by(page, choices, lines))
+        if plan:
+            from recognizer.analysis.enclosure import enclosed
+
+            diagram = enclosed(diagram, choices, plan)
         if complete and all(search.complete for search in searches):
             return diagram
         message = "the search ran out of steps, so a better reading may exist"
@@ -115,6 +133,13 @@ class Analyzer:
     ) -> Diagram:
         """The place where `Explainer` adds to an island's diagram."""
         return diagram
+
+    def _evidence(self, page: Page) -> Geometry:
+        if self.weights and "glyph0" in self.weights.layers:
+            from recognizer.scoring.glyphs import Glyphs
+
+            return Glyphs(page, self.weights)
+        return Learned(page, self.weights) if self.weights else Geometry(page)
 
     def _page(self, ink: Ink) -> Page:
         """The primitives: whole strokes, or for a search with no polygons, each straight segment of one."""

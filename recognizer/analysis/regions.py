@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 
 from recognizer.analysis.components import components
 from recognizer.analysis.links import Link
@@ -109,13 +109,16 @@ def _union(masks: Iterable[int]) -> int:
     return total
 
 
-def _nested(proposals: Sequence[Proposal]) -> dict[Proposal, list[Proposal]]:
-    """Symbols that cannot both be there because one lies within the other, a node."""
+def _nested(proposals: Sequence[Proposal], lodgers: Collection[str]) -> dict[Proposal, list[Proposal]]:
+    """Symbols that cannot both be there because one lies within the other, a node.
+
+    `lodgers` are the types that may, as a bubble does in the hollow of a gate.
+    """
     clashes: dict[Proposal, list[Proposal]] = {}
     claims = by_piece(proposals)
     for node in (p for p in proposals if p.role == NODE):
         for inner in dict.fromkeys(p for i in members(node.within) for p in claims.get(i, ())):
-            if not inner.pin and not inner.mask & ~node.within:
+            if not inner.pin and not inner.mask & ~node.within and next(iter(inner.types)) not in lodgers:
                 clashes.setdefault(node, []).append(inner)
                 clashes.setdefault(inner, []).append(node)
     return clashes
@@ -129,12 +132,19 @@ def _circular(links: Sequence[Link], number: dict[Proposal, int]) -> set[Proposa
     return {t for _, t in likely if loop[number[t]] not in entered}
 
 
-def regions_of(proposals: Sequence[Proposal], links: Sequence[Link], leftover: Sequence[float]) -> list[Region]:
-    """Regions share no piece, and no link or clash joins two of them."""
+def regions_of(
+    proposals: Sequence[Proposal],
+    links: Sequence[Link],
+    leftover: Sequence[float],
+    *,
+    nesting: bool = False,
+    lodgers: Collection[str] = (),
+) -> list[Region]:
+    """Regions share no piece, and no link or clash joins two of them. With `nesting`, a node may lie within another."""
     if not proposals:
         return []
     number = {proposal: k for k, proposal in enumerate(proposals)}
-    clashes = _nested(proposals)
+    clashes = {} if nesting else _nested(proposals, lodgers)
     ties = [(rivals[0], rival) for rivals in by_piece(proposals).values() for rival in rivals]
     ties += [(one, other) for one, others in clashes.items() for other in others]
     ties += [(link.connector, end) for link in links for end in (link.source, link.target) if end]

@@ -24,6 +24,9 @@ from recognizer.symbols import CONNECTOR, NODE
 from recognizer.threads import one_thread as one_thread
 
 FORMAT = "inkgraph-weights/1"
+GLYPH_FORMAT = "inkgraph-glyphs/1"
+GLYPH_INPUTS = 199
+"""Weights of that format are the two layers of `glyphs`, which sees so many features of one group."""
 ROLES = (NODE, CONNECTOR, TEXT, UNPARSED)
 RELATIONS = ("same", "source", "target", "shares_source", "shares_target", "owner")
 """Of a pair (i, j): one symbol; j's node is at the tail, or tip, of i's connector; two connectors have one source, or
@@ -125,7 +128,7 @@ class Weights:
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write an .npz file, the same bytes for the same weights."""
-        arrays = {"format": np.array(FORMAT), "types": np.array(self.types)}
+        arrays = {"format": np.array(GLYPH_FORMAT if "glyph0" in self.layers else FORMAT), "types": np.array(self.types)}
         arrays |= {name: layer.astype(np.float16) for name, layer in self.layers.items()}
         buffer = io.BytesIO()
         with zipfile.ZipFile(buffer, "w") as archive:
@@ -140,10 +143,14 @@ class Weights:
         try:
             with np.load(path, allow_pickle=False) as file:
                 version = str(file["format"])
-                if version == FORMAT:
+                if version in (FORMAT, GLYPH_FORMAT):
                     types = tuple(map(str, file["types"]))
-                    inputs = (len(file[name]) - 1 for name in ("piece0", "pair0", "group0"))
-                    shapes = layer_shapes(tuple(inputs), len(types))
+                    if version == FORMAT:
+                        inputs = (len(file[name]) - 1 for name in ("piece0", "pair0", "group0"))
+                        shapes = layer_shapes(tuple(inputs), len(types))
+                    else:
+                        hidden = len(file["glyph1"]) - 1
+                        shapes = {"glyph0": (GLYPH_INPUTS, hidden), "glyph1": (hidden, len(types))}
                     layers = {n: file[n].astype(np.float32).reshape(a + 1, b) for n, (a, b) in shapes.items()}
                     return cls(layers, types)
         except OSError as error:

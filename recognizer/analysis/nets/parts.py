@@ -12,7 +12,7 @@ import shapely
 
 from recognizer.diagram import Node
 from recognizer.ink import Array
-from recognizer.primitives.polylines import Polylines, as_complex, as_pairs
+from recognizer.primitives.polylines import Polylines, arc_lengths, as_complex, as_pairs, resampled
 from recognizer.symbols import SymbolType
 from recognizer.wiring import CENTRE, ORIENTATIONS, Place, oriented, wiring_of
 
@@ -25,6 +25,8 @@ _PROPORTION = 0.15  # for each factor of e between the drawn proportion and the 
 _HEADING = 0.15  # of a wire that leaves at right angles to its terminal's side
 _ALONG_SIDE = 0.25  # what distance along its side counts for, at a terminal that takes several wires
 _UNUSUAL = 0.01  # breaks ties in the order of ORIENTATIONS
+_RIM, _RIMMED = 0.07, 0.85  # a rim is ink within the first share of a part's size of the second share of its hull
+_MIDDLE = 0.12  # share of a part's size around the middle of two terminals in which ink counts for less
 _ALIKE = 0.05  # a shape whose cost differs less than this when it is turned about does not show its direction
 
 
@@ -93,6 +95,27 @@ class Part:
             return self._shape_costs[way] + sum(gap for gap, _ in met) + _UNREACHED * unreached + _UNUSUAL * way
 
         self.way = min(range(len(ORIENTATIONS)), key=cost)
+        met = {self.nearest(touch)[1].name: touch for touch in touches}
+        if self.wiring.marked and met.keys() >= set(self.wiring.marked):
+            heavy, light = self.wiring.marked
+            if self._lean(met[light].at, met[heavy].at) < 0:
+                met[heavy], met[light] = met[light], met[heavy]
+
+                def astray(way: int) -> int:
+                    return sum(self.nearest(touch, way)[1].name != name for name, touch in met.items())
+
+                self.way = min(range(len(ORIENTATIONS)), key=lambda way: (astray(way), cost(way)))
+
+    def _lean(self, start: complex, end: complex) -> float:
+        """How much more of its ink, apart from a rim, lies towards `end` than towards `start`."""
+        step = self.size * _RIM / 3
+        ink = np.concatenate([resampled(line, 2 + int(arc_lengths(line)[-1] / step)) for line in self.lines])
+        if self.hull.area:
+            border = resampled(as_complex(shapely.get_coordinates(self.hull)), 4 * _POINTS)
+            close = np.abs(ink[:, None] - border) < _RIM * self.size
+            ink = ink[~close.any(axis=1)] if close.any(axis=0).mean() > _RIMMED else ink
+        along = ((ink - (start + end) / 2) * np.exp(-1j * np.angle(end - start))).real
+        return float(np.tanh(along / (_MIDDLE * self.size)).sum())
 
     def about(self) -> int | None:
         """The opposite orientation, if the ink looks the same in it."""
