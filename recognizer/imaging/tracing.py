@@ -9,6 +9,7 @@ import numpy as np
 
 from recognizer.imaging.cleaning import Show, clean
 from recognizer.imaging.decoding import decode
+from recognizer.imaging.forks import parted_at_forks
 from recognizer.imaging.strokes import strokes_of
 from recognizer.ink import Array, Ink, Picture
 from recognizer.threads import one_thread
@@ -26,9 +27,10 @@ def trace(data: bytes, page: int = 1, *, show: Show | None = None, follow: bool 
     with one_thread():
         cleaned = clean(raster, show)
     traced = strokes_of(cleaned.mask, follow=follow)
+    strokes = parted_at_forks(traced.strokes, traced.pen)
     if show:
         show("chains", _drawn(cleaned.mask, strokes_of(cleaned.mask, follow=False).strokes))
-        show("strokes", _drawn(cleaned.mask, traced.strokes))
+        show("strokes", _drawn(cleaned.mask, strokes))
 
     def placed(lines: Sequence[Array]) -> list[Array]:
         return [(line * cleaned.scale).round(_DECIMALS) for line in lines]
@@ -40,7 +42,7 @@ def trace(data: bytes, page: int = 1, *, show: Show | None = None, follow: bool 
     solids = tuple(solid.tolist() for solid in placed(traced.solids))
     pen = float(f"{traced.pen * cleaned.scale:.3g}")
     picture = Picture(raster.size, pen, tuple(np.ravel(cleaned.flatten)), solids, pixels)
-    return Ink(placed(traced.strokes), picture=picture)
+    return Ink(placed(strokes), picture=picture)
 
 
 def _drawn(mask: Array, strokes: Sequence[Array]) -> Array:

@@ -4,6 +4,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from recognizer.imaging.forks import parted_at_forks
 from recognizer.imaging.strokes import strokes_of
 
 
@@ -47,6 +48,14 @@ def test_a_box_with_a_line_on_its_side_is_four_sides_and_the_line():
 
 def test_a_fork_with_no_clear_way_on_is_left_to_the_grammar():
     assert len(strokes_of(mask_of([(40, 200), (200, 200)], [(360, 140), (200, 200), (360, 260)])).strokes) == 3
+
+
+def test_a_line_is_parted_where_it_bends_at_a_fork_and_nowhere_else():
+    bent, straight = np.array([(0.0, 60), (100, 0), (200, 0)]), np.array([(0.0, 0), (200, 0)])
+    arc = 100 + 50 * np.c_[np.sin(turns := np.linspace(-2, 2, 99)), -np.cos(turns) - 1]
+    branch = np.array([(0.0, -60), (100, 0)])
+    assert [part.tolist() for part in parted_at_forks([bent, branch], 3)[:2]] == [bent[:2].tolist(), bent[1:].tolist()]
+    assert [len(parted_at_forks(lines, 3)) for lines in ([bent], [straight, branch], [arc, branch])] == [1, 2, 2]
 
 
 @pytest.mark.parametrize("radius", [12, 30, 150])
