@@ -32,9 +32,10 @@ def follower(folder: str) -> None:
         for data, truth in scans:
             ink = trace(data, follow=follow)
             strokes.append(len(ink.strokes))
-            pairs.append((truth, recognize(ink, text=False)))
+            pairs.append((truth, recognize(ink, text=follow)))
         figures = measure(pairs).figures()
-        shown = ", ".join(f"{key} {figures[key]:.1f}" for key in ("nodes", "edges", "graphs", "boxes"))
+        keys = ("nodes", "edges", "graphs", "boxes", *(("labels", "characters") if follow else ()))
+        shown = ", ".join(f"{key} {figures[key]:.1f}" for key in keys)
         print(f"{name}: {np.mean(strokes):.0f} strokes a scan, {shown}")
 
 
