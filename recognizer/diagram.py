@@ -20,7 +20,7 @@ class Node:
     """A shape. `score` runs from 0 to 1; `alternatives` are its other (type, score) readings, best first.
 
     A node with terminals lies as its outline does when that is flipped top to bottom if `mirrored`, and then turned
-    clockwise by `turn` degrees: 0, 90, 180 or 270.
+    clockwise by `turn` degrees: 0, 90, 180 or 270. In a plan, `paths` are its clean lines, in place.
     """
 
     id: str
@@ -32,6 +32,7 @@ class Node:
     alternatives: tuple[tuple[str, float], ...] = ()
     turn: int = 0
     mirrored: bool = False
+    paths: tuple[tuple[Point, ...], ...] = field(default=(), repr=False)
 
     def __post_init__(self) -> None:
         if self.turn not in (0, 90, 180, 270):
@@ -40,7 +41,10 @@ class Node:
 
 @dataclass(frozen=True, kw_only=True)
 class Edge:
-    """A connector. `path` is its drawn course from tail to tip, if known. A free end is None."""
+    """A connector. `path` is its drawn course from tail to tip, if known. A free end is None.
+
+    In a plan, `via` is the id of the opening through which it leads.
+    """
 
     id: str
     type: str
@@ -51,6 +55,7 @@ class Edge:
     score: float = 1.0
     text: str | None = None
     path: tuple[Point, ...] = ()
+    via: str | None = None
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -15,6 +15,7 @@ from recognizer.primitives.islands import islands
 
 _BRIDGE = 1.5  # how far short a connector might stop, as a multiple of its own size
 _KINDS = ("nodes", "edges", "loose", "texts")
+_IDS = ("id", "source", "target", "owner", "via")
 
 
 def apart(ink: Ink, bridges: Sequence[Sequence[int]] = ()) -> list[tuple[list[int], Ink]]:
@@ -70,9 +71,7 @@ def together(ink: Ink, parts: Sequence[tuple[list[int], Diagram]]) -> Diagram:
         count.update(symbol.id[0] for symbol in diagram.symbols)
         for kind in _KINDS:
             for symbol in getattr(diagram, kind):
-                named = {
-                    f: ids.get(getattr(symbol, f)) for f in ("id", "source", "target", "owner") if f in vars(symbol)
-                }
+                named = {f: ids.get(getattr(symbol, f)) for f in _IDS if f in vars(symbol)}
                 fields[kind].append(replace(symbol, strokes=tuple(strokes[i] for i in symbol.strokes), **named))
         fields["unparsed"] += [strokes[i] for i in diagram.unparsed]
         fields["warnings"] += [replace(problem, symbol=ids.get(problem.symbol)) for problem in diagram.warnings]

@@ -49,6 +49,7 @@ FORMATS = (
     Format("verilog", (".v",), "verilog", needs="verilog"),
     Format("truth-table", (".csv",), "truth_table", needs="verilog"),
     Format("spice", (".cir", ".sp"), "spice", needs="spice"),
+    Format("dxf", (".dxf",), "dxf", needs="layer"),
     Format("overlay-svg", (".overlay.svg",), "overlay", "render_svg"),
     Format("overlay-png", (".overlay.png",), "overlay", "render_png", binary=True),
 )

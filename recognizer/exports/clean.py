@@ -8,6 +8,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from recognizer.diagram import Diagram
+from recognizer.enclosure import is_plan
 from recognizer.exports.scene import Fill, Item, Label, Line, Scene, arrow_head
 from recognizer.exports.scene_svg import to_svg
 from recognizer.exports.tidy import Caption, Route, Shape, lines, tidy
@@ -47,6 +48,10 @@ def render_pdf(diagram: Diagram) -> bytes:
 
 def scene(diagram: Diagram) -> Scene:
     """The clean drawing, on a page that fits it."""
+    if is_plan(diagram.types):
+        from recognizer.exports import plan
+
+        return plan.scene(diagram)
     layout = tidy(diagram)
     items = [item for shape in layout.shapes for item in shape_items(shape)]
     items += [item for route in layout.routes for item in _connector(route)]

@@ -6,6 +6,7 @@ from dataclasses import replace
 from itertools import count
 
 from recognizer.diagram import Diagram, Edge, Node, Terminal
+from recognizer.enclosure import is_plan
 from recognizer.exports.words import labels
 from recognizer.symbols import SymbolType
 from recognizer.wiring import LABEL, forms_nets, is_wired, wiring_of
@@ -19,6 +20,10 @@ _NAME = SymbolType(
 
 def as_graph(diagram: Diagram) -> Diagram:
     """A name at the free end of a wire becomes a node, so that a circuit's inputs and outputs are in its graph."""
+    if is_plan(diagram.types):
+        from recognizer.exports.plan import room_graph
+
+        return room_graph(diagram)
     if not diagram.nets:
         return diagram
     taken, label = {thing.id for thing in diagram.symbols + diagram.nets}, labels(diagram)

@@ -121,6 +121,8 @@ def _details(symbol: Node | Edge | Text, blocks: list[Text], has_ink: bool) -> d
         details["confidence"] = float(symbol.confidence)
     if isinstance(symbol, Text) and symbol.alternatives:
         details["alternatives"] = [{"text": text, "confidence": float(share)} for text, share in symbol.alternatives]
+    if isinstance(symbol, Edge) and symbol.via:
+        details["via"] = symbol.via
     if isinstance(symbol, Edge) and symbol.path:
         details["path"] = [(float(x), float(y)) for x, y in symbol.path]
     if not has_ink or list(symbol.strokes) != sorted(symbol.strokes):

@@ -66,11 +66,12 @@ def _node(node: Node) -> dict[str, Any]:
 
 def orientation_record(node: Node) -> dict[str, Any]:
     """Empty for a node that lies as its outline does."""
-    return {key: value for key, value in (("turn", node.turn), ("mirrored", node.mirrored)) if value}
+    paths = [_numbers(path) for path in node.paths]
+    return {key: value for key, value in (("turn", node.turn), ("mirrored", node.mirrored), ("paths", paths)) if value}
 
 
 def _edge(edge: Edge) -> dict[str, Any]:
-    ends = {"source": edge.source, "target": edge.target}
+    ends = {"source": edge.source, "target": edge.target, **({"via": edge.via} if edge.via else {})}
     reading = {"score": edge.score, "text": edge.text, "path": _numbers(edge.path)}
     return {"id": edge.id, "type": edge.type, **ends, **_place(edge), **reading}
 

@@ -88,12 +88,15 @@ class _Reader:
     def node(self, record: _Record) -> Node:
         others = record.each("alternatives", lambda other: (other.get("type", _name), other.get("score", _score)))
         turn, mirrored = record.get("turn", _turn, 0), record.get("mirrored", _flag, False)
-        return Node(**self.symbol(record), **_reading(record), alternatives=others, turn=turn, mirrored=mirrored)
+        paths: tuple[tuple[Point, ...], ...] = record.get("paths", _list_of(_list_of(_point)), ())
+        symbol = self.symbol(record) | _reading(record)
+        return Node(**symbol, alternatives=others, turn=turn, mirrored=mirrored, paths=paths)
 
     def edge(self, record: _Record) -> Edge:
         source, target = record.get("source", _name, None), record.get("target", _name, None)
         path: tuple[Point, ...] = record.get("path", _list_of(_point), ())
-        return Edge(**self.symbol(record, source, target), **_reading(record), source=source, target=target, path=path)
+        symbol = self.symbol(record, source, target) | _reading(record)
+        return Edge(**symbol, source=source, target=target, path=path, via=record.get("via", _name, None))
 
     def text(self, record: _Record) -> Text:
         owner, confidence = record.get("owner", _name, None), record.get("confidence", _score, None)
