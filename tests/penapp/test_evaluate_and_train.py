@@ -104,6 +104,7 @@ def test_training_gets_the_train_split_and_says_how_to_use_the_weights(run, data
 
     monkeypatch.setitem(vars(training), "train", train)
     code, _, err = run("train", "db", "--seed", 7, "--effort", 0.5)
-    assert (code, calls) == (0, [([30], Path("weights.npz"), {"grammar": "flowchart", "seed": 7, "effort": 0.5})])
+    options = {"grammar": "flowchart", "seed": 7, "effort": 0.5, "pictures": False, "start": None}
+    assert (code, calls) == (0, [([30], Path("weights.npz"), options)])
     assert "Fitting: 1/2" in err
     assert "--scores weights.npz" in err

@@ -180,7 +180,7 @@ class Contacts:
     def _across(self, ends: Sequence[tuple[int, Touch]], to_wires: Sequence[dict[int, float]]) -> dict[int, int]:
         """A tracer may break a line where it crosses another. For such an end, the conductor that goes on from it."""
         points = shapely.points(as_pairs(np.array([touch.at for _, touch in ends], complex)))
-        near = defaultdict(list)
+        near: dict[int, list[int]] = defaultdict(list)
         for e, other in shapely.STRtree(points).query(points, "dwithin", 2 * _ON * self.unit).T.tolist():
             near[e] += [other] * (ends[e][0] != ends[other][0])
         onward = {

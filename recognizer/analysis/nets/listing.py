@@ -47,7 +47,8 @@ def listed(diagram: Diagram, parts: Sequence[Part], drafts: Sequence[Draft], pin
     others = [edge for edge in diagram.edges + diagram.loose if not forms_nets(diagram.type_of(edge))]
     ids: dict[str | None, str] = {edge.id: f"e{k}" for k, edge in enumerate(others, 1)}
     edges = [replace(edge, id=ids[edge.id]) for edge in others]
-    owners, nets = {}, []
+    owners: dict[str, str] = {}
+    nets: list[Net] = []
     for draft in (draft for draft in drafts if draft.wires or draft.terminals):
         bodies = [[w for w in draft.wires if w.id not in pinned], *([w] for w in draft.wires if w.id in pinned)]
         first = len(edges)
@@ -105,7 +106,7 @@ def _ends(draft: Draft) -> list[_Ends]:
 
 
 def _edge(id: str, wire: str, body: Sequence[Edge], ends: _Ends, draft: Draft) -> Edge:
-    source, target = (part and part.node.id for part in ends)
+    source, target = (part.node.id if part else None for part in ends)
     touched = [(c.touch.at.real, c.touch.at.imag) * 2 for c in draft.contacts if c.part in ends]
     boxes: list[Box] = [old.box for old in body] or touched
     return Edge(

@@ -16,9 +16,10 @@ from recognizer.analysis.nets.parts import Part, Touch
 from recognizer.diagram import Diagram, Edge, Node, Text
 from recognizer.ink import Array, Pin
 from recognizer.primitives.polylines import as_complex, extent
-from recognizer.wiring import forms_nets
+from recognizer.wiring import forms_nets, wiring_of
 
 _NAME_REACH = 1.2  # from a wire's free end to its name, in units and heights of the name together
+_BLOT = 0.36  # of the size that the other parts imply
 _SCRAP = 0.35  # units
 _ONE_WIRE = 0.15  # box widths within which two ends of one net are the same wire, drawn twice
 
@@ -30,6 +31,7 @@ def wired(diagram: Diagram, drawn: Mapping[str, Sequence[Array]] | None = None) 
     """
     if (ink := diagram.ink) is None:
         return diagram
+    diagram = _without_blots(diagram, {i for pin in ink.pins for i in pin.strokes})
 
     def lines(symbol: Node | Edge) -> list[Array]:
         return [as_complex(line) for line in (drawn[symbol.id] if drawn else (ink.strokes[i] for i in symbol.strokes))]
@@ -56,6 +58,21 @@ def wired(diagram: Diagram, drawn: Mapping[str, Sequence[Array]] | None = None) 
         nets = _gathered(diagram, found, wires, conductors, pins)
     _number(nets)
     return listed(diagram, parts, nets, pins)
+
+
+def _without_blots(diagram: Diagram, pinned: set[int]) -> Diagram:
+    """A part that drives, and is far too small for its type beside the others, is a blot where wires meet."""
+    scales = {}
+    for node in diagram.nodes:
+        if (wiring := wiring_of(diagram.type_of(node))).drives and wiring.size:
+            scales[node] = (sum(node.box[2:]) - sum(node.box[:2])) / sum(wiring.size)
+    least = _BLOT * np.median(list(scales.values())) if len(scales) > 2 else 0.0
+    blots = {n.id: n for n, scale in scales.items() if scale < least and pinned.isdisjoint(n.strokes)}
+    if not blots or any(edge.source in blots or edge.target in blots for edge in diagram.edges + diagram.loose):
+        return diagram
+    wire = next(kind.name for kind in diagram.types if forms_nets(kind))
+    made = (Edge(id=id, type=wire, source=None, target=None, box=n.box, strokes=n.strokes) for id, n in blots.items())
+    return replace(diagram, nodes=tuple(n for n in diagram.nodes if n.id not in blots), loose=(*diagram.loose, *made))
 
 
 def _gathered(
@@ -85,7 +102,7 @@ def _gathered(
 
 
 def _obey(pin: Pin, own: Sequence[int], parts: Sequence[Part], found: Contacts) -> None:
-    """A pinned wire is all one but for the parts that it runs through, and reaches the nodes that are pinned as its ends."""
+    """A pinned wire is all one, but for the parts that it runs through. It reaches the nodes pinned as its ends."""
     found.joints += pairwise({found.origin[c]: c for c in own}.values())
     for part in (part for part in parts if own and {pin.source, pin.target}.intersection(part.node.strokes)):
         if not any(contact.part is part and contact.conductor in own for contact in found.contacts):

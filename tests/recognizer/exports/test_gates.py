@@ -40,7 +40,7 @@ NAMES = [
 
 
 def network(*gates):
-    """Each gate is its type, its output and its inputs. A signal is named as it is called, unless that starts with _."""
+    """Each gate is its type, its output and its inputs. A signal that starts with _ has no name."""
     nodes, nets, edges, signals = [], [], [], {}
     for k, (kind, output, *inputs) in enumerate(gates):
         x, y = 150 * k, 130 * (k * k % 3)

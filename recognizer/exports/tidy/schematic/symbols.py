@@ -52,7 +52,7 @@ def body_of(shape: Shape, toward: Mapping[str, complex]) -> tuple[Body, dict[str
         at, away = oriented(at, *way), oriented(outward, *way)
         offset = complex(at.real * body.size.real, at.imag * body.size.imag) + oriented(aside, *way)
         ends = [np.array([p.real, p.imag]) for p in (offset + away / 2, offset - away * min(shape.size) / 2)]
-        hits = lines.crossings(outline, *ends) if away else ()
+        hits = lines.crossings(outline, *ends) if away else np.empty((0, 2))
         offset = complex(*hits[0]) if len(hits) else offset
         return Pin(body, complex(round(offset.real, 2), round(offset.imag, 2)), away)
 
