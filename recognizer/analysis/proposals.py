@@ -108,7 +108,7 @@ def propose(
     ]
     if any(proposal.credit for proposal in proposals):
         _regroup(proposals, evidence.leftover)
-    proposals = _within_beam(proposals, evidence.leftover)
+    proposals = _within_beam(proposals, evidence.leftover, _BEAM * evidence.beam)
     nodes = [p for p in proposals if p.role == NODE]
     for node, learned in zip(nodes, evidence.type_costs([node.pieces for node in nodes]), strict=True):
         _rank_types(node, learned, evidence.weight)
@@ -118,7 +118,7 @@ def propose(
             _adapt(node, habit)
     for connector in (p for p in proposals if p.role == CONNECTOR):
         _rank_types(connector, {}, evidence.weight)
-    return _among_best(proposals, evidence.leftover), complete
+    return _among_best(proposals, evidence.leftover, _BEAM * evidence.beam), complete
 
 
 def _with_traced(
@@ -268,18 +268,18 @@ def _rank_types(proposal: Proposal, learned: dict[str, float], weight: float) ->
     proposal.types = {name: cost - least for name, cost in sorted(costs.items(), key=lambda item: item[1])}
 
 
-def _within_beam(proposals: list[Proposal], leftover: Sequence[float]) -> list[Proposal]:
+def _within_beam(proposals: list[Proposal], leftover: Sequence[float], beam: float) -> list[Proposal]:
     regrets = prices([(p.pieces, p.cost) for p in proposals], leftover)[1]
-    return [p for p, regret in zip(proposals, regrets, strict=True) if p.pin or p.credit or regret < _BEAM]
+    return [p for p, regret in zip(proposals, regrets, strict=True) if p.pin or p.credit or regret < beam]
 
 
-def _among_best(proposals: list[Proposal], leftover: Sequence[float]) -> list[Proposal]:
+def _among_best(proposals: list[Proposal], leftover: Sequence[float], beam: float) -> list[Proposal]:
     """Those of least regret on each piece, best first."""
     count = {role: [0] * len(leftover) for role in (NODE, CONNECTOR)}
     regrets = prices([(p.pieces, p.cost) for p in proposals], leftover)[1]
     kept = []
     for regret, proposal in sorted(zip(regrets, proposals, strict=True), key=lambda item: item[0]):
-        if regret >= _BEAM and not proposal.pin:
+        if regret >= beam and not proposal.pin:
             continue
         if all(count[proposal.role][i] < _MOST_ON_PIECE for i in proposal.pieces):
             kept.append(proposal)
