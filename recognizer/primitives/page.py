@@ -18,6 +18,7 @@ from recognizer.primitives.polylines import Polylines, as_complex
 
 _RING_OF_UNIT = 1.6  # a ring this many local units across is no letter
 _RING_OF_LARGEST = 0.3  # nor is one this large beside the largest stroke around
+_DETAIL_OF_LARGEST = 0.3  # stands in for the unit at corners, among strokes that are all long
 _CUT_OF_LARGEST = 0.6  # a stroke that is small in local units is cut only if it is this large beside that one
 
 
@@ -59,7 +60,7 @@ class Page(Pieces):
         parts = [[line] for line in lines]
         for i in set(np.flatnonzero(may_cut).tolist()).difference(whole):
             if corners:
-                parts[i] = cut_at_corners(lines[i], unit[i])
+                parts[i] = cut_at_corners(lines[i], min(unit[i], _DETAIL_OF_LARGEST * largest[i]))
             else:
                 cut = partial(cut_at_rings, lines[i], smallest[i])
                 parts[i] = self.memo.get((lines[i].tobytes(), smallest[i]), cut)

@@ -6,7 +6,7 @@ import re
 from dataclasses import replace
 from itertools import count
 
-from recognizer.diagram import Diagram, Node, Problem
+from recognizer.diagram import Diagram, Node, Problem, Text
 from recognizer.errors import InputError
 from recognizer.exports.spice.cards import FIELD, Card, card_of
 from recognizer.exports.spice.values import beside_name, is_usual, name_in, spelt, value_in
@@ -15,7 +15,8 @@ from recognizer.wiring import LABEL, net_names, wiring_of
 _GROUND = "0"
 _GROUND_NAMES = ("0", "0v", "gnd", "ground")
 _RESERVED = ("ac", "dc", "sin", "time", "temper", "hertz", "all", "value", "table", "poly")  # words of SPICE's own
-_SURE = 0.8  # the confidence in a label below which its value is worth a second look
+_SURE = 0.35  # the confidence below which a value is doubted; the reader is modest, as it expects words
+_RIVAL = 0.1  # so is one of which another reading, this likely beside it, gives another value
 _SHOWN = 30  # characters of a label that a message quotes
 
 
@@ -65,7 +66,7 @@ class _Netlist:
             if name.lower() not in names:
                 word = re.sub(r"\W+", "_", name[:_SHOWN].replace("+", "p").replace("-", "m"), flags=re.ASCII)
                 names[name.lower()] = self._fresh(word if word[0].isalpha() else f"n{word}")
-        found = {}
+        found: dict[tuple[str, str], str] = {}
         for k, net in enumerate(self.diagram.nets, 1):
             own = names[label.lower()] if (label := written[net.id]) else self._fresh(f"n{k}")
             found |= {(terminal.node, terminal.name): own for terminal in net.terminals}
@@ -125,9 +126,39 @@ class _Netlist:
             self._warn(node, "missing_value", f"this {node.type} has no value; {uses}")
         elif not is_usual(number, card.usual):
             self._warn(node, "doubtful_value", f"{shown} is an unusual value for this {node.type}; {uses}")
-        elif not value.exact or any((block.confidence or 0) < _SURE for block in read):
+        elif not value.exact or any(_doubtful(block, card) for block in read):
             self._warn(node, "doubtful_value", f"the label {shown} of this {node.type} is hard to read; {uses}")
         return number
+
+
+def _stated(text: str | None, card: Card) -> float | None:
+    """The usual value that a text gives as it stands."""
+    value = value_in([text or ""], card.unit, card.usual)
+    return value.number if value and value.exact and is_usual(value.number, card.usual) else None
+
+
+def _doubtful(block: Text, card: Card) -> bool:
+    number, confidence = _stated(block.text, card), block.confidence or 0.0
+    rivals = (share for text, share in block.alternatives if _stated(text, card) not in (None, number))
+    return number is not None and (confidence < _SURE or sum(rivals) > _RIVAL * confidence)
+
+
+def _respelt(diagram: Diagram) -> Diagram:
+    """Handwriting that is no value and no name takes its next reading that is a value: 1Ok becomes 10k."""
+    nodes, texts = {node.id: node for node in diagram.nodes}, list(diagram.texts)
+    for k, block in enumerate(texts):
+        node = nodes.get(block.owner or "")
+        card = node and card_of(diagram.type_of(node))
+        if not (node and card and card.unit and block.text and node.text == block.text and beside_name(block.text)):
+            continue
+        value = value_in([block.text, *(text for text, _ in block.alternatives)], card.unit, card.usual)
+        better = [own for own in block.alternatives if value and _stated(own[0], card) == value.number]
+        if better and _stated(block.text, card) is None:
+            text, share = better[0]
+            others = tuple(own for own in block.alternatives if own[1] <= share and own[0] != text)
+            texts[k] = replace(block, text=text, confidence=share, alternatives=others)
+            nodes[node.id] = replace(node, text=text)
+    return replace(diagram, nodes=tuple(nodes.values()), texts=tuple(texts))
 
 
 def has_cards(diagram: Diagram) -> bool:
@@ -136,9 +167,10 @@ def has_cards(diagram: Diagram) -> bool:
 
 
 def checked(diagram: Diagram) -> Diagram:
-    """The diagram with a warning for each thing that its netlist would have to assume."""
+    """The diagram with its labels read as values, and a warning for whatever its netlist has to assume."""
     if not has_cards(diagram):
         return diagram
+    diagram = _respelt(diagram)
     return replace(diagram, warnings=tuple(dict.fromkeys([*diagram.warnings, *_Netlist(diagram).problems])))
 
 

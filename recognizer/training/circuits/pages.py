@@ -74,7 +74,7 @@ def _scribble(fill: Array, rng: np.random.Generator) -> Array:
 def from_pen(marks: Sequence[Mark], rng: np.random.Generator) -> Labelled:
     """Generated marks as pen ink, now and then half finished."""
     if rng.random() < 0.25:
-        centre = marks[rng.integers(len(marks))].lines or marks[-1].lines
+        centre = marks[int(rng.integers(len(marks)))].lines or marks[-1].lines
         gaps = [abs([*m.lines, *m.fills][0].mean() - centre[0][0]) for m in marks]
         limit = np.sort(gaps)[rng.integers(min(len(gaps), 14))]
         marks = [m if gap <= limit else Mark(m.type, []) for m, gap in zip(marks, gaps, strict=True)]

@@ -320,14 +320,16 @@ def thyristor(h: Habits) -> Part:
 def transistor(h: Habits) -> Part:
     """The pins are base, collector and emitter, or gate, drain and source."""
     height, reach, spread = h.size("base", 0.7, 1.2), h.size("legs", 0.45, 0.8), h.size("legs apart", 0.4, 0.75)
+    tail: complex
+    tip: complex
     if h.often("field effect", 0.25):
         y, gap = 0.36 * height, 0.17 * h.chance(0.85)
         channel = [1j * at + bar(0, 0.24 * height) for at in (-y, 0, y)] if h.chance(0.4) else [bar(0, height)]
         legs = [line(-1j * y, reach - 1j * y), line(1j * y, reach + 1j * y), *[bar(-gap, 0.8 * height)] * (gap > 0)]
         part = Part(channel + legs, [-gap + 0.4j * height * h.chance(0.4), reach - 1j * y, reach + 1j * y])
         if h.chance(0.65):
-            ends = (reach, 0.04) if h.chance(0.6) else (0, 0.8 * reach)
-            part = _with(part, arrow(h, *ends, 0.22), Part([line(reach, reach + 1j * y)], []))
+            tail, tip = (reach, 0.04) if h.chance(0.6) else (0, 0.8 * reach)
+            part = _with(part, arrow(h, tail, tip, 0.22), Part([line(reach, reach + 1j * y)], []))
     else:
         root, end = 1j * height * h.size("roots", 0.03, 0.3), reach + 1j * spread
         part = Part([bar(0, height), line(-root, end.conjugate())], [0, end.conjugate(), end])

@@ -2,20 +2,26 @@ import re
 import shutil
 import subprocess
 from dataclasses import replace
+from pathlib import Path
 
+import cv2
+import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from recognizer import recognize
 from recognizer.diagram import Diagram, Net, Node, Terminal, Text
 from recognizer.errors import InputError
 from recognizer.exports.spice import checked, render
 from recognizer.exports.spice.cards import card_of
 from recognizer.exports.spice.values import number_of, spelt
 from recognizer.grammar import load_grammar
+from recognizer.readers import read_ink
 from recognizer.wiring import wiring_of
 
 TYPES = load_grammar("circuit").types
+DIVIDER = Path(__file__).parents[3] / "datasets" / "samples" / "divider.inkml"
 BOX = (0, 0, 1, 1)
 
 
@@ -55,6 +61,17 @@ def simulate(tmp_path):
         return {name: float(value) for name, value in re.findall(r"(?m)^\s+(\w+) +(-?\d\.\d+e[-+]\d+)$", run.stdout)}
 
     return voltages
+
+
+def test_a_drawn_divider_simulates_to_its_voltage(simulate):
+    assert simulate(recognize(DIVIDER, grammar="circuit"))["out"] == pytest.approx(3)
+
+
+def test_so_does_a_scan_of_it(simulate):
+    image = np.full((1080, 1180), 255, np.uint8)
+    lines = [np.rint(2 * stroke).astype(np.int32) for stroke in read_ink(DIVIDER).strokes]
+    scan = cv2.imencode(".png", cv2.polylines(image, lines, False, 0, 3, cv2.LINE_AA))[1].tobytes()
+    assert simulate(recognize(scan, grammar="circuit"))["out"] == pytest.approx(3)
 
 
 def test_a_complete_circuit_has_a_title_its_cards_and_no_warning():
@@ -113,6 +130,13 @@ def test_another_reading_of_the_handwriting_may_give_the_value():
     block = Text(id="t1", owner="n2", box=BOX, text="47h", confidence=0.6, alternatives=(("47k", 0.3),))
     diagram = divider("47h", texts=(block,))
     assert (cards(diagram)[1], codes(diagram)) == ("R1 n1 out 47k", ["doubtful_value"])
+    assert checked(diagram).nodes[1].text == "47k"
+
+
+@pytest.mark.parametrize(("rival", "warned"), [("41k", ["doubtful_value"]), ("47h", [])])
+def test_a_value_is_doubted_if_its_handwriting_might_be_another(rival, warned):
+    block = Text(id="t1", owner="n2", box=BOX, text="47k", confidence=0.6, alternatives=((rival, 0.3),))
+    assert codes(divider("47k", texts=(block,))) == warned
 
 
 def test_a_name_written_twice_is_given_once():
