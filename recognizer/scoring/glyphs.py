@@ -29,7 +29,9 @@ _STRAIGHT = 0.96  # chord over length
 _IN_LINE = 0.04  # share of their span by which two straight strokes may miss one line
 _RULE, _FELLOW = 1.4, 0.6  # a ruled line is so much longer than what it touches; lines this share of it are like it
 _LONGEST_STEM = 2.5  # typical glyph sizes; a longer straight line is no glyph
-_SPECK = 0.2  # local units; a smaller group is no glyph
+_LESSER, _FILLS = 0.6, 0.7  # shares of a cluster's ink and of its size that tell some strokes of a letter
+_MOST_RULED = 0.55  # share of a glyph's ink that may be a ruled line's
+_SPECK = 0.2  # share of its local unit, or of its cluster; a smaller group is no glyph
 _SURE, _POSSIBLE = 0.5, 0.2  # probabilities of being a glyph: it is not taken apart; it may be read
 _A_GLYPH, _A_PART, _REFUSED = 1.5, 2.5, 100.0  # the cost of any glyph, of breaking up a sure one, and of none
 _LEFT_OUT, _OF_A_RULE = 8.0, 2.5  # the cost of a glyph's size of ink that is left out, or taken from a ruled line
@@ -167,12 +169,21 @@ class Glyphs(Geometry):
             return 0.0
         page, size, belief = self.page, self._size(group), self._belief(group)
         homes = [self._home[i] for i in group if i in self._home]
-        stray = size < _SPECK * page.unit[group[0]] or (size > self._longest and self._is_straight(group))
-        if belief < _POSSIBLE or stray or not homes:
+        ruled = page.length[list(self._ruled.intersection(group))].sum()
+        if belief < _POSSIBLE or not homes or ruled > _MOST_RULED * page.length[list(group)].sum():
             return _REFUSED
-        borrowed = page.length[list(self._ruled.intersection(group))].sum() / size
+        speck = size < _SPECK * max(page.unit[group[0]], self._size(homes[0]))
+        if speck or self._of_another(group, homes[0]) or (size > self._longest and self._is_straight(group)):
+            return _REFUSED
         broken = any(not set(home).issubset(group) and self._belief(home) > _SURE for home in homes)
-        return float(_A_GLYPH - math.log(belief) + _OF_A_RULE * borrowed + _A_PART * broken)
+        return float(_A_GLYPH - math.log(belief) + _OF_A_RULE * ruled / size + _A_PART * broken)
+
+    def _of_another(self, group: Group, home: Group) -> bool:
+        """Whether it is the lesser part of a cluster, and either a bare stem or with no room for a second glyph."""
+        low, high = self.page.bounds(home)
+        alone = (high - low).real < (high - low).imag and self._size(group) > _FILLS * self._size(home)
+        lesser = self.page.length[list(group)].sum() < _LESSER * self.page.length[list(home)].sum()
+        return bool(lesser and (alone or self._is_straight(group)))
 
     def type_costs(self, groups: Sequence[Group]) -> list[dict[str, float]]:
         return [

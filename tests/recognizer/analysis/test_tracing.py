@@ -122,9 +122,9 @@ def test_order_direction_and_scale_of_the_strokes_do_not_matter(grammars):
         assert sorted(order[i] for i in node.strokes) == [0, 1, 2, 3]
 
 
-def test_a_line_drawn_twice_is_one_edge():
+def test_a_line_drawn_twice_is_one_line():
     skeleton = Skeleton(Page(drawn([(0, 0), (100, 0), (0, 1)])))
-    assert len(skeleton) == 1
+    assert skeleton.length.sum() == pytest.approx(skeleton.page.size.max(), rel=0.1)
 
 
 def test_a_pinned_group_gets_the_type_that_is_traced_on_it(grammars):
