@@ -12,7 +12,7 @@ from recognizer.errors import GrammarError, InkgraphError, InputError, OutputErr
 
 if TYPE_CHECKING:
     from recognizer.api import load, recognize
-    from recognizer.diagram import Diagram, Edge, Node, Problem, Question, Reading, Text
+    from recognizer.diagram import Diagram, Edge, Net, Node, Problem, Question, Reading, Terminal, Text
     from recognizer.ink import Ink, Pin
     from recognizer.spotting import Hit, spot
     from recognizer.teaching import Guess, Library
@@ -27,12 +27,14 @@ __all__ = [
     "InkgraphError",
     "InputError",
     "Library",
+    "Net",
     "Node",
     "OutputError",
     "Pin",
     "Problem",
     "Question",
     "Reading",
+    "Terminal",
     "Text",
     "load",
     "recognize",
