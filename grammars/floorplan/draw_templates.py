@@ -8,40 +8,41 @@ from pathlib import Path
 import numpy as np
 
 from recognizer.grammar.examples import as_example, encode
+from recognizer.ink import Array
 from recognizer.symbols import Taught
 
 
-def line(*xy):
+def line(*xy: float) -> Array:
     return np.reshape(xy, (-1, 2)).astype(float)
 
 
-def box(x0, y0, x1, y1):
+def box(x0: float, y0: float, x1: float, y1: float) -> Array:
     return line(x0, y0, x1, y0, x1, y1, x0, y1, x0, y0)
 
 
-def arc(x, y, radius, start=0, stop=360, height=None):
+def arc(x: float, y: float, radius: float, start: float = 0, stop: float = 360, height: float = 0) -> Array:
     angles = np.radians(np.linspace(start, stop, 25))
     return np.c_[x + radius * np.cos(angles), y + (height or radius) * np.sin(angles)]
 
 
-def ring(*parts):
+def ring(*parts: Array) -> Array:
     return np.vstack([*parts, parts[0][:1]])
 
 
-def turned(lines, *quarters):
+def turned(lines: list[Array], *quarters: int) -> list[Array]:
     return [own @ np.linalg.matrix_power([[0, 1], [-1, 0]], k) for k in quarters for own in lines]
 
 
-def seat(x, y):
+def seat(x: float, y: float) -> list[Array]:
     """A chair that is pushed up to the edge of a table, which is y above the centre."""
     return [line(x - 18, -y, x - 18, -y - 38, x + 18, -y - 38, x + 18, -y), line(x - 18, -y - 29, x + 18, -y - 29)]
 
 
-def basin(x):
+def basin(x: float) -> list[Array]:
     return [box(x + 4, 5, x + 50, 50), arc(x + 44, 11, 3), line(x + 21, 50, x + 21, 44, x + 33, 44, x + 33, 50)]
 
 
-def ribs(x0, x1):
+def ribs(x0: float, x1: float) -> list[Array]:
     return [line(x0, y, x1, y) for y in range(7, 50, 8)]
 
 

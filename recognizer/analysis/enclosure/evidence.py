@@ -13,7 +13,7 @@ import numpy as np
 from recognizer.analysis.components import components
 from recognizer.analysis.enclosure.frames import frames_around
 from recognizer.analysis.enclosure.placing import Placement, Placer
-from recognizer.analysis.enclosure.selecting import REACH, Found, Selection, select, worth_of
+from recognizer.analysis.enclosure.selecting import REACH, Found, Selection, claimed_by, select, worth_of
 from recognizer.analysis.enclosure.sheet import TOUCH, Sheet
 from recognizer.analysis.pins import pinned
 from recognizer.enclosure import is_boundary
@@ -21,12 +21,13 @@ from recognizer.grammar import Grammar
 from recognizer.ink import Array, Ink
 from recognizer.memo import Memo
 from recognizer.primitives.pieces import mask_of
-from recognizer.primitives.polylines import TINY
+from recognizer.primitives.polylines import TINY, extent
 from recognizer.scoring.geometry import Geometry, Group
 from recognizer.symbols import NODE
 
 _INK = 20.0  # the cost of leaving a module of ink unexplained; the rest are in modules of ink
 _LONG, _SHORT = 2.5, 0.6  # a longer line is a boundary wherever it is, and a shorter one only where it is held
+_OWN_REACH = 0.5  # share of its size within which a short line is held; a letter beside a wall is not
 _AS_BOUNDARY = (0.05, 0.15, 0.4)  # what a line earns as one, for each module, with no, one and two ends held
 _AS_LONG = 0.6
 _HELD = 0.45  # what a sure boundary costs to leave out, beyond its ink
@@ -34,6 +35,8 @@ _LETTER, _WORD, _CURLY = 0.7, 2.5, 1.6  # the largest stroke of writing, and the
 _CLEAR = 0.08  # between writing and any larger line
 _WORD_GAP = 1.3  # heights of a letter
 _COARSE = 0.75  # with doors of fewer modules than this, a plan is read again at their scale
+_FEW, _FINER = 8, 0.45  # more pieces than this with no door are tried again at this scale
+_BARE = 14.0  # modules, at the least, across a plan that has only walls
 _NO_TYPE = 30.0  # the cost of a type that nothing speaks for
 
 
@@ -51,6 +54,8 @@ class Surveyor:
 
 class Structure(Geometry):
     """The evidence on one island."""
+
+    beam = np.inf  # a line has to stay on offer as a boundary, in case the symbol that wants it loses
 
     def __init__(self, ink: Ink, grammar: Grammar, placer: Placer, surveyed: tuple[Sheet, Found, Array]) -> None:
         self.sheet, self._found, self._earns = surveyed
@@ -116,8 +121,16 @@ class Structure(Geometry):
 def _survey(ink: Ink, placer: Placer, polygons: bool) -> tuple[Sheet, Found, Array]:
     """The sheet, the templates on it, and what each piece earns as a boundary."""
     sheet = Sheet(ink, polygons)
-    if (selection := select(sheet, placer)).door < _COARSE:
+    selection = select(sheet, placer)
+    if not selection.door and len(sheet.count) > _FEW:  # with no furniture, the walls may have set the scale
+        finer = Sheet(ink, polygons, sheet.module * _FINER)
+        if (other := select(finer, placer)).door:
+            sheet, selection = finer, other
+    if 0 < selection.door < _COARSE:
         sheet = Sheet(ink, polygons, sheet.module * selection.door)
+        selection = select(sheet, placer)
+    elif not selection.leaders and (size := extent(sheet.points) / _BARE) < 1:
+        sheet = Sheet(ink, polygons, sheet.module * size or None)
         selection = select(sheet, placer)
     return sheet, selection.found, _as_boundary(sheet, selection)
 
@@ -125,19 +138,19 @@ def _survey(ink: Ink, placer: Placer, polygons: bool) -> tuple[Sheet, Found, Arr
 def _as_boundary(sheet: Sheet, selection: Selection) -> Array:
     """What each piece earns as a boundary. An end is held by a gap, or by a line that is a boundary itself."""
     gaps = [p.gap for p in selection.leaders if p.model.gap is not None]
-    claimed = np.isin(np.arange(len(sheet.count)), [i for p in selection.leaders for i in p.pieces])
+    claimed = claimed_by(sheet, selection.leaders)
     plain = np.abs(sheet.chord) > 0.6 * sheet.length
     long = sheet.solid | ((sheet.size > _LONG) & (sheet.length < 2 * _CURLY * sheet.size) & (plain | ~claimed))
-    ends = np.concatenate([*gaps, [np.inf]])
-    at_gap = np.abs(sheet.ends[..., None] - ends).min(axis=-1) < REACH + TOUCH / 2
-    lines = np.flatnonzero(plain & ~long)
-    met = [[np.setdiff1d(sheet.owner[sheet.around(end, REACH)], [i]) for end in sheet.ends[i]] for i in lines]
+    ends, reach = np.concatenate([*gaps, [np.inf]]), np.minimum(REACH, sheet.size * _OWN_REACH)
+    at_gap = np.abs(sheet.ends[..., None] - ends).min(axis=-1) < reach[:, None] + TOUCH / 2
+    lines = np.flatnonzero(plain & ~long & (sheet.size > TOUCH))
+    met = [[set(sheet.owner[sheet.around(end, reach[i])].tolist()) - {i} for end in sheet.ends[i]] for i in lines]
     sure, held = long & ~claimed | selection.jambs, np.zeros(len(long), int)
     while True:
-        held[lines] = [
-            sum(at_gap[i, k] or sure[own[k]].any() for k in (0, 1)) for i, own in zip(lines, met, strict=True)
-        ]
-        more = ~sure & ~claimed & (held > 0) & ((sheet.size > _SHORT) | at_gap.any(axis=1) | (held == 2))
+        known = set(np.flatnonzero(sure).tolist())
+        for i, (one, other) in zip(lines, met, strict=True):
+            held[i] = int(at_gap[i, 0] or bool(known & one)) + int(at_gap[i, 1] or bool(known & other - one))
+        more = ~sure & ~claimed & (held >= np.where(sheet.size > _SHORT, 1, 2))
         if not more.any():
             break
         sure |= more

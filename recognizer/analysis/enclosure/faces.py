@@ -1,4 +1,4 @@
-"""Finishes the parse of a plan: clean lines for its symbols, the faces that they enclose, and the ways between those."""
+"""Finishes the parse of a plan: its symbols' clean lines, the faces that they enclose, and the ways between those."""
 
 from __future__ import annotations
 
@@ -23,6 +23,7 @@ from recognizer.primitives.polylines import TINY, as_complex, as_pairs, corner_i
 
 # Lengths are in modules.
 _BEND = 0.2  # by which a boundary may stray from a straight segment
+_HOOK, _SHARP = 0.14, math.radians(38)  # the longest flick of a pen, and the least turn at a corner
 _SEAL = 0.17  # half the widest hole in a boundary through which a face does not leak
 _NARROWEST = 0.75  # of a face; less is the inside of a thick boundary
 _SMOOTH = 0.03  # by which a clean border may leave the true one
@@ -62,8 +63,14 @@ def enclosed(diagram: Diagram, choices: Sequence[Choice], evidence: Structure) -
 
 
 def _sides(sheet: Sheet, piece: int) -> list[tuple[complex, complex]]:
+    """Its straight segments. A short one at a sharp corner counts, but not the flick of a pen."""
     line = sheet.lines[piece]
-    return [(a, b) for a, b in pairwise(line[corner_indices(line, _BEND)].tolist()) if a != b]
+    line = line[corner_indices(line, _HOOK / 2)]
+    steps = np.diff(line)
+    sharp = (np.abs(np.angle(steps[1:] * steps[:-1].conj())) > _SHARP).nonzero()[0] + 1
+    runs = [line[a : b + 1] for a, b in pairwise([0, *sharp, len(line) - 1])]
+    sides = [side for run in runs for side in pairwise(run[corner_indices(run, _BEND)].tolist())]
+    return [(a, b) for a, b in sides if abs(b - a) > _HOOK]
 
 
 def _scores(node: Node, placement: Placement | None) -> dict:

@@ -59,6 +59,17 @@ def frames_of(sheet: Sheet) -> list[Frame]:
     return list(found.values())
 
 
+def grown_frames(sheet: Sheet, groups: Sequence[Array], taken: Array) -> list[Frame]:
+    """Those around each group and the spare curves that touch it, as chairs do a table."""
+    spare, found = ~taken & ~sheet.straight & ~sheet.solid & (sheet.size < LARGEST / 4), []
+    for group in groups:
+        near = np.unique(sheet.touching[np.isin(sheet.touching, group).any(axis=1)])
+        if more := near[spare[near] & (sheet.size[near] > _UNEQUAL * SMALLEST)].tolist():
+            found += frames_around(sheet, [*group.tolist(), *more])
+            found += frames_around(sheet, more) if len(more) > 2 else []
+    return found
+
+
 def frames_around(sheet: Sheet, group: Sequence[int]) -> list[Frame]:
     """The smallest frame, the one that follows the longest line, and the one across the open ends of one or two.
 

@@ -144,7 +144,7 @@ class Placer:
         self._stretch = np.array([_THIN_STRETCH if self.models[k].gap == 0 else _STRETCH for k, _ in ways])
 
     def place(self, sheet: Sheet, frames: Sequence[Frame]) -> list[Placement]:
-        """The templates that may lie in these frames. The parts of an unmistakable symbol are not tried on their own."""
+        """The templates that may lie in these frames. The parts of an unmistakable symbol are not tried alone."""
         frames = sorted(frames, key=lambda frame: -abs(frame.half))[: _MOST_FRAMES * bool(self.models)]
         found: list[Placement] = []
         settled = np.zeros(len(sheet.count))  # for each piece, the size of the unmistakable symbol that has it

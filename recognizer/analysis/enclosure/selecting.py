@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from recognizer.analysis.enclosure.frames import frames_of
+from recognizer.analysis.enclosure.frames import frames_of, grown_frames
 from recognizer.analysis.enclosure.placing import Placement, Placer
 from recognizer.analysis.enclosure.sheet import TOUCH, Sheet
 from recognizer.ink import Array
@@ -22,16 +22,18 @@ Found = dict[int, dict[str, tuple[Placement, float]]]
 REACH = 0.3  # beyond the end of a line or a gap, within which another line holds it
 _ONWARD = 0.7  # and within which a line goes on from a gap
 _IN_LINE = 0.3  # the sine of the angle up to which it does
-_JAMB = 0.14  # between the end of a gap and that of such a line
+_POINTS = 3  # of such a line; fewer may be a round corner
+_JAMB = 0.18  # between the end of a gap and that of such a line
 _SYMBOL = 0.3  # the cost of one more symbol
 _UNDRAWN, _STRAY, _BORROWED = 1.2, 0.5, 0.2  # for each module of a symbol
 _RETRACED = 1.15  # the most ink that a symbol explains, for each module of its own length
 _LEAST_WORTH = 0.25  # share of a symbol's length that it has to earn
-_UNHELD, _ASKEW = 0.8, 0.3  # for an end of a gap that meets no line, and that meets none in line with it
+_UNHELD, _ASKEW = 0.9, 0.35  # for an end of a gap that meets no line squarely, and that meets none in line with it
 _SWING = 0.55, 1.4  # the usual depths of an opening that stands on its gap, in median doors
 _SHORTEST, _LONGEST = 0.72, 4.2  # of a symbol's longer side, in median doors
+_ROOM = 2.2  # widths of a door across the narrowest face that it tells from a symbol
 _LEANING = 0.45  # the most of a free symbol that others' ink draws, and the most stray ink in it
-_BETWEEN = 0.17  # the most that is undrawn of an opening in a double line
+_BETWEEN = 0.76  # the least of an opening in a double line that its own ink draws; two lines of three are less
 _ODD_SIZE = 2.5  # the share of its length that a symbol loses for each factor of e beyond those
 _SHARED = 0.3  # share of either's ink up to which two symbols only dispute a border
 _MOST_ON_PIECE, _MOST_OF_NAME = 6, 2  # proposals, in all and of one template
@@ -42,7 +44,7 @@ _LONG, _TWINS = 2.0, (0.06, 0.5)  # such a line, and how far away its twin is
 class Selection(NamedTuple):
     """The `leaders` are the best of what is `found` that share no piece. The `jambs` are the lines beside their gaps.
 
-    `door` is the width of the median opening that stands on its gap.
+    `door` is the width of the median opening that stands on its gap, or 0.
     """
 
     found: Found
@@ -53,14 +55,16 @@ class Selection(NamedTuple):
 
 def select(sheet: Sheet, placer: Placer) -> Selection:
     """The placements to propose."""
-    placed = [p for p in placer.place(sheet, frames_of(sheet)) if len(p.pieces) and _plain_worth(p) > 0]
-    placed = [p for p in placed if p.model.gap is not None or (p.borrowed < _LEANING and p.stray < _LEANING * p.length)]
-    if thickness := _thickness(sheet):  # an empty box between the lines of a boundary is a stretch of that
-        placed = [p for p in placed if p.model.gap != 0 or not (p.model.hollow or p.undrawn > _BETWEEN)]
-    worthy = _worthy((p, worth_of(sheet, p)) for p in placed)
-    doors = [2 * abs(p.across) / max(round(p.model.aspect), 1) for p in _settled(sheet, worthy)[1] if p.model.gap]
-    door = float(np.percentile(doors, 40)) if doors else 1.0
-    worthy = _worthy((p, worth - _ODD_SIZE * p.length * _oddness(p, door)) for p, worth in worthy)
+    thickness = _thickness(sheet)
+    worthy = _plausible(sheet, placer.place(sheet, frames_of(sheet)), thickness)
+    ways = [p for p, _ in worthy if p.model.gap and not _unheld(sheet, p)]
+    worthy = [(p, worth) for p, worth in worthy if not any(_enters(way, p) for way in ways)]
+    leaders = _settled(sheet, worthy)[1]
+    grown = grown_frames(sheet, [p.pieces for p in leaders if p.model.gap is None], claimed_by(sheet, leaders))
+    worthy += _plausible(sheet, placer.place(sheet, grown), thickness)
+    doors = [2 * abs(p.across) / max(round(p.model.aspect), 1) for p in leaders if p.model.gap]
+    door = float(np.percentile(doors, 40)) if doors else 0.0
+    worthy = _worthy((p, worth - _ODD_SIZE * p.length * _oddness(p, door or 1.0)) for p, worth in worthy)
     jambs = _jambs(sheet, _settled(sheet, worthy)[1], thickness)
     spared = []
     for p, worth in worthy:
@@ -72,15 +76,41 @@ def select(sheet: Sheet, placer: Placer) -> Selection:
     return Selection(*_settled(sheet, _worthy(spared)), jambs, door)
 
 
+def _enters(way: Placement, p: Placement) -> bool:
+    """Whether the opening leads into what looks like a symbol, which is then a face."""
+    if p.model.gap is not None or min(abs(p.across), abs(p.down)) < _ROOM * abs(way.across):
+        return False
+    offset = way.gap.mean() - p.centre
+    return all(abs((offset / side).real) < 1 + TOUCH / abs(side) for side in (p.across, p.down))
+
+
+def claimed_by(sheet: Sheet, placements: list[Placement]) -> Array:
+    """Which pieces are in one of them."""
+    return np.isin(np.arange(len(sheet.count)), [i for p in placements for i in p.pieces])
+
+
+def _plausible(sheet: Sheet, placed: list[Placement], thickness: float) -> list[tuple[Placement, float]]:
+    """A stretch of a double line looks much like an opening, so in such a plan those have to be clearer."""
+
+    def plausible(p: Placement) -> bool:
+        if p.model.gap is None:
+            return p.borrowed < _LEANING and p.stray < _LEANING * p.length
+        if p.model.gap or not thickness:
+            return True
+        return not p.model.hollow and p.explained > _BETWEEN * p.length and not _unheld(sheet, p)
+
+    return _worthy((p, worth_of(sheet, p)) for p in placed if _plain_worth(p) > 0 and plausible(p))
+
+
 def _worthy(placed: Iterable[tuple[Placement, float]]) -> list[tuple[Placement, float]]:
     return [(p, worth) for p, worth in placed if worth > _LEAST_WORTH * p.length * (1 - p.borrowed) and len(p.pieces)]
 
 
 def _jambs(sheet: Sheet, leaders: list[Placement], thickness: float) -> Array:
-    """Which pieces go on in line from a gap. No symbol that leans on one may take it. The surest openings come first."""
+    """Which pieces go on in line from a gap. No symbol that leans on one may take it. The surest gaps come first."""
     jambs, taken = np.zeros(len(sheet.count), bool), ~sheet.straight
     openings = [p for p in leaders if p.model.gap is not None]
-    for p in sorted(openings, key=lambda p: p.undrawn + p.borrowed + p.stray / p.length + 0.1 * (p.model.gap == 0)):
+    for p in sorted(openings, key=lambda p: p.undrawn + p.borrowed + p.stray / p.length + _unheld(sheet, p)):
         if jambs[p.pieces].any():
             continue
         taken[p.pieces] = True
@@ -116,6 +146,8 @@ def _settled(sheet: Sheet, worthy: list[tuple[Placement, float]]) -> tuple[Found
                 pieces, worth = pieces[holder[pieces] != k], worth - shared
         if not len(pieces) or worth <= 0 or name in found.get(mask := mask_of(pieces.tolist()), ()):
             continue
+        if placement.model.gap is None and sheet.length[pieces].sum() < _LEANING * placement.length:
+            continue
         longest = int(pieces[sheet.length[pieces].argmax()])
         if alike[name, longest] == _MOST_OF_NAME or (mask not in found and crowd[pieces].max() == _MOST_ON_PIECE):
             continue
@@ -135,10 +167,15 @@ def _plain_worth(p: Placement) -> float:
 
 
 def worth_of(sheet: Sheet, p: Placement) -> float:
-    """The ink that it explains, less its flaws. An opening needs lines that hold its two ends and go on from them."""
-    worth = _plain_worth(p)
+    """The ink that it explains, less its flaws."""
+    return _plain_worth(p) - _unheld(sheet, p)
+
+
+def _unheld(sheet: Sheet, p: Placement) -> float:
+    """An opening needs lines that hold its two ends and go on from them."""
+    cost = 0.0
     if p.model.gap is None:
-        return worth
+        return cost
     depth = abs(p.down) if p.model.gap == 0 else 0.0
     for end, out in zip(p.gap.tolist(), (-p.across, p.across), strict=True):
         index = sheet.around(end, _ONWARD + depth)
@@ -147,8 +184,10 @@ def worth_of(sheet: Sheet, p: Placement) -> float:
         points, tangent = (sheet.points[index] - end) * back, sheet.tangent[index] * back
         ahead = (np.abs(points.imag) < depth + REACH) & (points.real > -TOUCH / 2)
         onward = (np.abs(tangent.imag) < _IN_LINE) & (points.real > 0) | sheet.solid[sheet.owner[index]]
-        worth -= _UNHELD * (not (ahead & (points.real < REACH)).any()) + _ASKEW * (not (ahead & onward).any())
-    return worth
+        square = (np.abs(tangent.real * tangent.imag) < _IN_LINE) & (points.real < REACH)
+        held = ahead & (square | onward & (points.real < REACH))
+        cost += _UNHELD * (held.sum() < _POINTS) + _ASKEW * ((ahead & onward).sum() < _POINTS)
+    return cost
 
 
 def _thickness(sheet: Sheet) -> float:

@@ -64,9 +64,10 @@ def _joined(segments: Array, gaps: Array) -> Array:
         corners = ((starts + on_other * ways - starts[k]) * ways[k].conjugate()).real
         corners = corners[crossing & (on_other > -_MEET) & (on_other < lengths + _MEET)]
         in_line = ~crossing & (np.arange(len(gaps)) != k)
-        ends = local[in_line][np.abs(local[in_line].imag) < _IN_LINE].real
+        near = in_line[:, None] & (np.abs(local.imag) < _IN_LINE)
+        jambs, ends = local[near & gaps[:, None]].real, local[near].real
         for side, at in enumerate((0.0, lengths[k])):
-            for places in (corners, ends):
+            for places in (np.r_[corners, jambs], ends):
                 places = places[(np.abs(places - at) < _MEET) & ((places > lengths[k] / 2) == side)]
                 if len(places):
                     found[k, side] = starts[k] + places[np.abs(places - at).argmin()] * ways[k]

@@ -1,0 +1,62 @@
+"""Reads generated floor plans, with the truth answering: python benchmarks/plans.py [ink|pictures|variants] [COUNT]
+
+Seeds start at 1000; those below served for development. Time is the process's CPU time for a whole interview, and for
+a picture its tracing too. Handwriting is not read.
+"""
+
+import sys
+import time
+from collections import defaultdict
+
+from recognizer.analysis import Analyzer
+from recognizer.analysis.breadth import Exploration
+from recognizer.analysis.flattening import read_flat
+from recognizer.analysis.interview import interview
+from recognizer.evaluation.asking import TruthAnswers
+from recognizer.grammar import load_grammar
+from recognizer.readers import Annotated, read_ink
+from recognizer.training.plans import Count, generate, measure, photographed, traced
+
+FIRST = 1000
+VARIANTS = {
+    "full trees": Exploration(pruned=False, polygons=False),
+    "pruned": Exploration(pruned=True, polygons=False),
+    "pruned with polygons": Exploration(pruned=True, polygons=True),
+}
+
+
+def run(name: str, count: int, search: Exploration, pictures: bool = False) -> None:
+    analyzer = Analyzer(load_grammar("floorplan"), None, search)
+    counts: dict[str, Count] = defaultdict(Count)
+    seconds, asked = 0.0, 0
+    for seed in range(FIRST, FIRST + count):
+        plan = generate(seed)
+        if pictures:
+            data, zoom, shift = photographed(plan, seed)
+            seconds -= time.process_time()
+            ink = read_ink(data)
+            seconds += time.process_time()
+            plan = traced(plan, ink, zoom, shift)
+        answers = TruthAnswers(Annotated(plan.diagram, True, None))
+        seconds -= time.process_time()
+        result = interview(
+            lambda ink: read_flat(ink, lambda flat, _: analyzer.analyze(flat)), plan.diagram.ink, answers
+        )
+        seconds += time.process_time()
+        asked += len(answers.log)
+        for kind, own in measure(plan, result).items():
+            counts[kind] += own
+    counts["walls and openings"] = counts["walls"] + counts["openings"]
+    print(f"{name}, {count} plans: {asked / count:.1f} questions, {analyzer.explored / count:.0f} nodes,", end=" ")
+    print(f"{seconds / count:.2f} s a plan")
+    for kind, own in counts.items():
+        print(f"  {kind:20}{own.rate:5.1f}%   {own.right} of {own.true}, {own.extra} extra", flush=True)
+
+
+if __name__ == "__main__":
+    what, count = (sys.argv[1:] or ["ink"])[0], int((sys.argv[2:] or [24])[0])
+    if what == "variants":
+        for name, search in VARIANTS.items():
+            run(name, count, search)
+    else:
+        run(what, count, Exploration(), what == "pictures")
