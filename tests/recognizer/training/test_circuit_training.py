@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 from recognizer.errors import InputError
 from recognizer.grammar import load_grammar
 from recognizer.scoring.network import Weights
+from recognizer.training.circuits import run
 from recognizer.training.circuits.drawings import circuit
 from recognizer.training.circuits.pages import from_photo
 from recognizer.training.circuits.parts import IN_LINE, Habits
@@ -64,8 +65,10 @@ def test_test_folders_are_never_trained_on(tmp_path):
         train_circuits(held_out.parent, tmp_path / "w.npz")
 
 
-def test_a_short_run_writes_weights_for_the_grammar(tmp_path):
-    pytest.importorskip("torch")
+def test_a_run_goes_on_from_the_flowchart_weights_with_the_grammars_types(tmp_path, monkeypatch):
+    asked = {}
+    monkeypatch.setattr(run, "learn", lambda source, out, **options: asked.update(options, source=source))
     labelled(tmp_path / "a.png")
-    train_circuits(tmp_path, tmp_path / "w.npz", effort=1e-4)
-    assert Weights.load(tmp_path / "w.npz").types == (*TYPES, "other")
+    train_circuits(tmp_path, tmp_path / "w.npz", effort=0.01)
+    assert (asked["steps"], asked["source"].types) == (100, Weights.load(load_grammar("circuit").weights).types)
+    assert "decision" in asked["start"].types
