@@ -14,6 +14,7 @@ from recognizer.ink import TEXT, UNPARSED, Array, Box, Pin, TypedText
 from recognizer.symbols import CONNECTOR, SymbolType
 
 _SLACK = 0.04  # share of a symbol's size by which its box may miss its ink, since it comes from simplified lines
+_NAME = 0.2, 0.05  # half the width and height of a typed name, as shares of its room's shorter side
 _SHARED = 0.2  # share of a stroke's length outside its symbol's box at which it also draws something else
 
 
@@ -48,6 +49,8 @@ def isolate(sheet: Sheet, reading: Reading, part: Part) -> tuple[Sheet, frozense
 
     A pin takes whole strokes, so a stroke that draws both a box and its arrow is first cut in two.
     """
+    if part.face:
+        raise Refusal("This follows from the walls. Change those instead.")
     keys = set(part.keys)
     for stroke in part.strokes:
         if stroke in sheet.strokes and _share(stroke, ~(inside := _inside(stroke, part.box))) > _SHARED:
@@ -115,8 +118,24 @@ def relabel(sheet: Sheet, reading: Reading, part: Part, text: str) -> Sheet:
     owner = reading.owner_of(part)
     if not (text or owner.symbol.text):
         return sheet
+    if owner.face:
+        return _named(sheet, reading, owner, text)
     sheet, keys = isolate(sheet, reading, owner)
     old = sheet.pin_on(keys) or Pin(keys)
     kind = old.type or (TEXT if isinstance(owner.symbol, Text) else owner.symbol.type)
     label = text if text or reading.labels_of(owner) else None
     return sheet.pinned(Pin(keys, kind, source=old.source, target=old.target, text=label))
+
+
+def _named(sheet: Sheet, reading: Reading, room: Part, text: str) -> Sheet:
+    """A room has no strokes to pin, so its name goes on the writing in it, or is typed onto its floor."""
+    blocks = reading.labels_of(room)
+    sheet = replace(sheet, typed=tuple(t for t in sheet.typed if all(block.typed != t for block in blocks)))
+    if keys := frozenset().union(*(block.keys for block in blocks)) & sheet.by_key.keys():
+        return sheet.pinned(Pin(keys, TEXT, text=text))
+    if not room.floor:
+        raise Refusal("Write its name beside the plan.")
+    at, side = room.floor.representative_point(), min(room.box[2] - room.box[0], room.box[3] - room.box[1])
+    dx, dy = (share * side for share in _NAME)
+    name = TypedText(text, (at.x - dx, at.y - dy, at.x + dx, at.y + dy))
+    return replace(sheet, typed=(*sheet.typed, name)) if text else sheet

@@ -6,14 +6,18 @@ import functools
 import itertools
 import math
 import statistics
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
+
+import shapely
 
 from penapp.canvas.editing.questions import Doubt
 from penapp.canvas.editing.sheet import Sheet, Stroke
 from recognizer.diagram import Diagram, Edge, Node, Text
+from recognizer.enclosure import INNER, face_of, is_boundary
 from recognizer.ink import TEXT, Box, TypedText
-from recognizer.wiring import forms_nets
+from recognizer.symbols import NODE, SymbolType
+from recognizer.wiring import forms_nets, is_wired
 
 DOUBTFUL = 0.6  # a label is marked below this probability of being right: about where a glance starts to pay
 # Each net has a colour of its own, so that a missed or a false joint shows at a glance.
@@ -24,11 +28,19 @@ def title_of(type: str) -> str:
     return type.replace("_", " ").capitalize()
 
 
+def drawn_types(types: Mapping[str, SymbolType]) -> list[str]:
+    """The types that ink can have, nodes first. Rooms and the passages between them only follow from other symbols."""
+    passages = {kind.exports.get("joins") for kind in types.values()}
+    drawn = (name for name, kind in types.items() if not face_of(kind) and name not in passages)
+    return sorted(drawn, key=lambda name: types[name].role != NODE)
+
+
 @dataclass(frozen=True, eq=False)
 class Part:
     """A symbol and its strokes. It has none if it is typed text, or if it shares a stroke with a larger symbol.
 
-    It is `directed` if it is a connector with a tail and a tip, which a wire is not.
+    It is `directed` if it is a connector with a tail and a tip, which a wire is not. It is `on_wire` if it is a node
+    that was drawn in one stroke with its wires.
     """
 
     symbol: Node | Edge | Text
@@ -36,6 +48,25 @@ class Part:
     keys: frozenset[int]
     colour: str | None
     directed: bool = False
+    on_wire: bool = False
+    kind: SymbolType | None = None
+
+    @property
+    def is_wall(self) -> bool:
+        return bool(self.kind and is_boundary(self.kind))
+
+    @property
+    def face(self) -> str | None:
+        """For a space that walls enclose, "inner"; for the one around them, "outer". It has no ink to correct."""
+        return face_of(self.kind) if self.kind else None
+
+    @functools.cached_property
+    def floor(self) -> shapely.Geometry | None:
+        """The area of a room."""
+        if self.face != INNER or not isinstance(self.symbol, Node):
+            return None
+        ring = self.symbol.paths[0] if self.symbol.paths else ()
+        return shapely.make_valid(shapely.Polygon(ring)) if len(ring) > 2 else shapely.box(*self.box)
 
     @property
     def box(self) -> Box:
@@ -71,16 +102,19 @@ class Reading:
     def __post_init__(self) -> None:
         self.by_id: dict[str | None, Part] = {}
         self._labels: dict[str | None, list[Part]] = {}
+        wired = is_wired(self.diagram)
         wires = sorted((e for e in self.diagram.edges + self.diagram.loose if e.strokes), key=lambda e: min(e.strokes))
         colours = dict(zip((wire.id for wire in wires), itertools.cycle(_NET_COLOURS)))
         for symbol in self.diagram.symbols:
             strokes = tuple(self.sheet.strokes[i] for i in symbol.strokes)
             kind = None if isinstance(symbol, Text) else self.diagram.type_of(symbol)
-            if (is_wire := kind and forms_nets(kind)) and not strokes:
-                continue  # it only completes the graph of a net
+            is_wire = kind and forms_nets(kind)
+            if isinstance(symbol, Edge) and (is_wire or symbol.via) and not strokes:
+                continue  # it only completes the graph of a net, or of rooms
             keys, directed = frozenset(s.key for s in strokes), isinstance(symbol, Edge) and not is_wire
             colour = colours[symbol.id] if is_wire else kind.colour if kind else None
-            part = self.by_id[symbol.id] = Part(symbol, strokes, keys, colour, directed)
+            on_wire = wired and isinstance(symbol, Node) and not strokes
+            part = self.by_id[symbol.id] = Part(symbol, strokes, keys, colour, directed, on_wire, kind)
             if isinstance(symbol, Text) and symbol.owner:
                 self._labels.setdefault(symbol.owner, []).append(part)
         self.parts = list(self.by_id.values())

@@ -24,7 +24,7 @@ from penapp.canvas.window.sketches import GRID, fitted, lines
 from recognizer.exports.scene import arrow_head
 from recognizer.ink import TEXT, Array, Box, Point, box_around
 from recognizer.symbols import NODE
-from recognizer.wiring import appearances, forms_nets
+from recognizer.wiring import ORIENTATIONS, forms_nets, turned
 
 if TYPE_CHECKING:
     from penapp.canvas.window.app import App
@@ -120,7 +120,8 @@ def _layers(reading: Reading, doubt: Doubt, choice: int, side: float) -> Iterato
             yield strokes, theme.INK if pin.type == TEXT else theme.STRAY, False
         elif kind.role == NODE:
             ink = shapely.multipoints(np.concatenate(strokes))
-            ways = (way.lines(box_around(strokes)) for way in appearances(kind))
+            looks = [turned(kind, *way) for way in ORIENTATIONS] if "size" in kind.exports else [kind]
+            ways = (look.lines(box_around(strokes)) for look in looks)
             yield min(ways, key=lambda way: ink.hausdorff_distance(shapely.MultiLineString(way))), kind.colour, True
             yield strokes, kind.colour, False
         else:

@@ -10,13 +10,13 @@ from typing import TYPE_CHECKING
 from pygame import FRect
 
 from penapp.canvas.editing.editor import Editor
-from penapp.canvas.editing.reading import Part, title_of
+from penapp.canvas.editing.reading import Part, drawn_types, title_of
 from penapp.canvas.window import theme
 from penapp.canvas.window.notes import on_screen
 from penapp.canvas.window.paint import Action, Painter, Scroll
 from recognizer.diagram import Edge, Node, Text
 from recognizer.ink import TEXT, UNPARSED, Point
-from recognizer.symbols import CONNECTOR, NODE, SymbolType
+from recognizer.symbols import CONNECTOR, SymbolType
 from recognizer.wiring import forms_nets, wiring_of
 
 if TYPE_CHECKING:
@@ -57,7 +57,7 @@ def readings(editor: Editor) -> list[tuple[str, float | None]]:
         ranked = {symbol.type: symbol.score, **dict(symbol.alternatives if isinstance(symbol, Node) else ())}
     elif part:
         ranked = {TEXT: None}
-    others = sorted(editor.types, key=lambda name: editor.types[name].role != NODE)
+    others = drawn_types(editor.types)
     return [*ranked.items(), *((name, None) for name in (*others, TEXT, UNPARSED) if name not in ranked)]
 
 
@@ -106,6 +106,7 @@ def draw_card(app: App, paint: Painter, area: FRect) -> None:
     if (box := editor.selection_box) is None:
         return
     options = readings(editor) if (editor.selection.keys or editor.selection.shared) and editor.types else []
+    options = [] if part and part.face else options
     labels = editor.reading.other_labels(part)[:_LABELS] if part else []
     is_edge, actions = bool(part and part.directed), _actions(app)
     uses = [("Teach", "teach", app.teach), ("Find", "find", app.find)] if editor.selection.keys and not is_edge else []
@@ -119,7 +120,8 @@ def draw_card(app: App, paint: Painter, area: FRect) -> None:
     paint.card(rect)
     x, y, width = rect.x + _PAD, rect.y + 46, rect.w - 2 * _PAD
     paint.text(_title(editor), (x + 2, rect.y + 24), 17, bold=True, limit=width - 80)
-    paint.tool(FRect(rect.right - 78, rect.y + 7, 34, 34), "trash", editor.delete, "Delete\tDel")
+    if not (part and part.face):
+        paint.tool(FRect(rect.right - 78, rect.y + 7, 34, 34), "trash", editor.delete, "Delete\tDel")
     paint.tool(FRect(rect.right - 42, rect.y + 7, 34, 34), "close", editor.deselect, "Close\tEsc")
     if part:
         _draw_label(app, paint, part, FRect(x, y, width, 38), labels)

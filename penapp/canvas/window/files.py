@@ -32,6 +32,7 @@ if TYPE_CHECKING:
 # A format that is not listed here is still offered, under its own name.
 _LOOKS = {
     "spice": ("SPICE", "code", "Netlist to simulate"),
+    "dxf": ("DXF", "graph", "Layered plan for CAD"),
     "truth-table": ("Truth table", "file", "As CSV"),
     "verilog": ("Verilog", "code", "Structural module"),
     "png": ("PNG", "picture", "Clean picture"),

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 
 from pygame import FRect
 
-from penapp.canvas.editing.reading import title_of
+from penapp.canvas.editing.reading import drawn_types, title_of
 from penapp.canvas.window import theme
 from penapp.canvas.window.card import draw_type
 from penapp.canvas.window.dialogs import PAD, Choice, Dialog, Question
@@ -107,10 +107,8 @@ class NotationDialog(Dialog):
             words = "It cannot be read" if self.app.document.fault else "Loading…"
             paint.text(words, body.center, 16, theme.MUTED, anchor=0.5)
             return
-        kinds, columns = (
-            sorted(editor.types.values(), key=lambda kind: kind.role == CONNECTOR),
-            max(1, int((body.w - 8) // _TILE[0])),
-        )
+        kinds = [editor.types[name] for name in drawn_types(editor.types)]
+        columns = max(1, int((body.w - 8) // _TILE[0]))
         pitch = (body.w - 8) / columns
         with paint.scrolled(body, self._scrolls[1], math.ceil(len(kinds) / columns) * _TILE[1]) as top:
             for index, kind in enumerate(kinds):

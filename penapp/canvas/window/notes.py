@@ -40,10 +40,11 @@ class Notes:
         self._tools, self._editor = tools, tools.editor
         self._placed: tuple[object, ...] = ()
         self._places: dict[Part, Point] = {}
+        self._names: list[FRect] = []
 
     def draw(self, paint: Painter, parts: list[Part], lifted: Selection, names: bool) -> None:
         editor, gesture = self._editor, self._tools.gesture
-        self._tools.tags = []
+        self._tools.tags, self._names = [], []
         for typed in editor.sheet.typed:
             if typed not in lifted.typed or isinstance(gesture, Move):
                 by = gesture.by if isinstance(gesture, Move) and typed in lifted.typed else (0, 0)
@@ -65,6 +66,8 @@ class Notes:
                 self._joins(paint, part, symbol)
             if not names:
                 continue
+            if (part.is_wall or part.face) and not (pin or symbol.id in warned):
+                continue  # their ink and their tint say what they are
             if isinstance(symbol, Node):
                 self._name(paint, part, symbol, pin is not None, symbol.id in warned)
             elif isinstance(symbol, Edge) and symbol.path:
@@ -100,8 +103,15 @@ class Notes:
 
     def _name(self, paint: Painter, part: Part, node: Node, pinned: bool, warned: bool) -> None:
         name, colour = title_of(node.type), part.colour or theme.INK
+        if (
+            node.text and not pinned and not self._editor.reading.labels_of(part)
+        ):  # it spells its text, as a number does
+            name = node.text
         width = round(paint.width(name, 12, bold=True)) + 14 + 12 * pinned + 10 * warned
         tag = self._place(part, width)
+        if tag.collidelist(self._names) >= 0 and not (pinned or warned):
+            return  # two names in one place would both be illegible; zooming in parts them
+        self._names.append(tag)
         paint.box(tag, theme.mix(theme.WHITE, colour, 0.13), _TAG / 2)
         dark = theme.mix(colour, "#000000", 0.18)
         if pinned:
@@ -116,6 +126,8 @@ class Notes:
         camera, sheet = self._editor.camera, self._editor.reading.sheet
         if self._placed != (state := (self._editor.reading, round(_ZOOM_STEPS * math.log2(camera.zoom)))):
             self._placed, self._places = state, {}
+        if part.floor and part not in self._places:
+            self._places[part] = part.floor.representative_point().coords[0]
         if part not in self._places:
             x0, y0, x1, y1 = part.box
             wide, high, clear, gap = (pixels / camera.scale for pixels in (width, _TAG, _CLEAR, 4))

@@ -59,6 +59,7 @@ class PageView:
         self._notes = notes.Notes(page_tools)
         self._shapes: dict[Stroke, Shape] = {}
         self._washes: dict[object, Shape] = {}
+        self._cuttings: dict[object, list[Shape]] = {}
         self._shown: tuple[object, ...] = ()
         self._parts: list[Part] = []
         self._trails: list[_Trail] = []
@@ -88,13 +89,27 @@ class PageView:
         sheet, reading, unit = self.editor.sheet, self.editor.reading, self.editor.camera.unit
         self._shapes = {s: self._shapes.get(s) or Shape(s.points, unit, box=s.box) for s in sheet.strokes}
         self._parts = [p for p in reading.standing(sheet) if lifted.keys.isdisjoint(p.keys)]
-        nodes = {(p.strokes, p.box): p for p in self._parts if isinstance(p.symbol, Node) and p.strokes}
+        nodes = {
+            (p.strokes, p.box, p.floor): p
+            for p in self._parts
+            if isinstance(p.symbol, Node) and (p.strokes or p.floor) and not p.is_wall
+        }
         self._washes = {key: self._washes.get(key) or self._wash(part) for key, part in nodes.items()}
         marks = [Mark(self._washes[key], part.colour or theme.INK, 0, _WASH) for key, part in nodes.items()]
         strokes = [stroke for stroke in sheet.strokes if stroke.key not in lifted.keys]
         chosen = self.editor.selection.keys
         marks += [Mark(self._shapes[s], "#d9d7fb", _HALO) for s in strokes if s.key in chosen]
-        return marks + self._inked(strokes)
+        on_wires = {(p.box, *sheet.near(p.box)): p for p in self._parts if p.on_wire and not lifted}
+        self._cuttings = {key: self._cuttings.get(key) or self._cut_out(part) for key, part in on_wires.items()}
+        over = [Mark(shape, p.colour or theme.INK) for key, p in on_wires.items() for shape in self._cuttings[key]]
+        return marks + self._inked(strokes) + over
+
+    def _cut_out(self, part: Part) -> list[Shape]:
+        """The stretches of wire strokes that draw a node."""
+        owners, unit = self.editor.reading.by_key, self.editor.camera.unit
+        near = (s for s in self.editor.sheet.near(part.box) if s.key in owners and owners[s.key].colour)
+        pieces = shapely.get_parts([shapely.clip_by_rect(s.line, *grown(part.box, unit)) for s in near])
+        return [Shape(shapely.get_coordinates(piece), unit) for piece in pieces if not piece.is_empty]
 
     def _inked(self, strokes: list[Stroke]) -> list[Mark]:
         reading = self.editor.reading
@@ -108,6 +123,8 @@ class PageView:
         ]
 
     def _wash(self, part: Part) -> Shape:
+        if part.floor:
+            return Shape(shapely.get_coordinates(part.floor), self.editor.camera.unit, smooth=False)
         points = np.concatenate([stroke.points for stroke in part.strokes]).clip(part.box[:2], part.box[2:])
         hull = shapely.convex_hull(shapely.linestrings(np.vstack([points, points[:1]])))
         return Shape(shapely.get_coordinates(hull), self.editor.camera.unit, smooth=False)

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 from pygame import FRect
 
 from penapp.canvas.editing.questions import Doubt
-from penapp.canvas.editing.reading import Part, Reading, title_of
+from penapp.canvas.editing.reading import Part, Reading, drawn_types, title_of
 from penapp.canvas.window import theme
 from penapp.canvas.window.card import draw_type
 from penapp.canvas.window.paint import Painter, Scroll
@@ -73,7 +73,7 @@ class Panel:
         row, diagram = functools.partial, reading.diagram
         parts = reading.in_order
         if not any(not isinstance(part.symbol, Text) for part in parts):
-            legend = [(36, row(self._legend, name)) for name in self._app.editor.types]
+            legend = [(36, row(self._legend, name)) for name in drawn_types(self._app.editor.types)]
             return [(44, row(_heading, "What you can draw")), *legend] if legend else []
         rows: list[_Row] = []
         leaving: dict[str | None, list[Part]] = {}
@@ -81,9 +81,13 @@ class Panel:
             if part.directed and isinstance(part.symbol, Edge):
                 leaving.setdefault(part.symbol.source, []).append(part)
         rows += [(40, row(_heading, "Graph"))] if diagram.nodes else []
-        for part in parts:
+        for part in sorted(parts, key=lambda part: (not part.face, part.is_wall)):  # in a plan, rooms first
             if isinstance(part.symbol, Node):
                 rows.append((34, row(self._symbol, part)))
+                for edge in diagram.edges if part.face else ():
+                    if edge.via in reading.by_id and part.symbol.id in (edge.source, edge.target):
+                        beyond = reading.by_id[edge.target if edge.source == part.symbol.id else edge.source]
+                        rows.append((26, row(self._passage, reading.by_id[edge.via], beyond)))
                 rows += [(26, row(self._edge, edge)) for edge in leaving.get(part.symbol.id, [])]
         names = net_names(diagram)
         rows += [(40, row(_heading, "Nets"))] if diagram.nets else []
@@ -155,6 +159,13 @@ class Panel:
             x = chip.right + 6
         name, colour = self._app.editor.reading.name_of(target), theme.MUTED if target else theme.WARNING
         paint.text(name, (x, rect.centery), 14, colour, limit=rect.right - x - 8)
+
+    def _passage(self, door: Part, beyond: Part, paint: Painter, rect: FRect) -> None:
+        paint.row(rect, lambda: self._app.go_to(door.box, door))
+        draw_type(paint, door.kind or TEXT, (rect.x + 51, rect.centery), 16)
+        paint.text(
+            self._app.editor.reading.name_of(beyond), (rect.x + 64, rect.centery), 14, theme.MUTED, limit=rect.w - 72
+        )
 
     def _net(self, name: str, wire: Part | None, paint: Painter, rect: FRect) -> None:
         paint.row(
