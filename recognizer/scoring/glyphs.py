@@ -26,6 +26,7 @@ _TOUCH = 0.04  # local units between two pieces of one cluster
 _NEAR = 0.4  # share of the larger one's size between two clusters that may be one glyph
 _MOST_NEAR = 4  # clusters tried with each
 _STRAIGHT = 0.96  # chord over length
+_ALONG = 0.9  # cosine of the angle between a line and a piece of it
 _IN_LINE = 0.04  # share of their span by which two straight strokes may miss one line
 _RULE, _FELLOW = 1.4, 0.6  # a ruled line is so much longer than what it touches; lines this share of it are like it
 _LONGEST_STEM = 2.5  # typical glyph sizes; a longer straight line is no glyph
@@ -120,7 +121,7 @@ class Glyphs(Geometry):
         for cluster in waiting:
             lines = self._lines(cluster) if self._belief(cluster) < _SURE else []
             longest = max(map(self._size, lines), default=0.0)
-            ruled = {i for line in lines if self._size(line) > _FELLOW * longest for i in line}
+            ruled = {i for line in lines if self._size(line) > _FELLOW * longest for i in self._along(line)}
             rest = self._parted([i for i in cluster if i not in ruled]) if ruled else []
             if rest and longest > _RULE * float(np.median([self._size(part) for part in rest])):
                 self._ruled |= ruled
@@ -128,6 +129,12 @@ class Glyphs(Geometry):
             else:
                 done.append(cluster)
         return done
+
+    def _along(self, line: Group) -> list[int]:
+        """The pieces that run the line's way. A traced line may turn into a glyph at its end."""
+        chords = self._steps[list(line), 1].sum(axis=1)
+        way = np.sqrt((chords**2).sum())
+        return [i for i, turn in zip(line, np.angle(chords * way.conj()), strict=True) if abs(np.cos(turn)) > _ALONG]
 
     def _lines(self, cluster: Group) -> list[list[int]]:
         """The straight strokes of a cluster as pieces, with those in one line put together."""

@@ -63,6 +63,11 @@ def test_digits_are_read_where_a_line_touches_them(medium, level):
     assert numbers(medium([*written("386"), [(-150, level), (420, level)]])) == ["386"]
 
 
+def test_a_digit_keeps_the_curve_that_the_tracer_ran_on_into_a_line():
+    page = [*written("1995"), *written("3870", 100, 250), [(-50, 349), (700, 349)]]
+    assert numbers(photographed(page)) == ["1995", "3870"]
+
+
 def test_other_ink_is_refused():
     assert numbers([*written("X"), [(300, 50), (600, 50)], [(200, 200)]]) == []
 
