@@ -16,6 +16,7 @@ _GROUND = "0"
 _GROUND_NAMES = ("0", "0v", "gnd", "ground")
 _RESERVED = ("ac", "dc", "sin", "time", "temper", "hertz", "all", "value", "table", "poly")  # words of SPICE's own
 _SURE = 0.35  # the confidence below which a value is doubted; the reader is modest, as it expects words
+_SURE_IN_PICTURE = 0.9  # the same for traced writing, on which the reader errs more
 _RIVAL = 0.1  # so is one of which another reading, this likely beside it, gives another value
 _SHOWN = 30  # characters of a label that a message quotes
 
@@ -120,13 +121,14 @@ class _Netlist:
         value = value_in([label, *others, *[label] * bool(read)], card.unit, card.usual)
         number = value.number if value else card.default
         shown, uses = ascii(label[:_SHOWN]), f"the netlist has {spelt(number)} {card.unit}".strip()
+        traced = bool(self.diagram.ink and self.diagram.ink.picture)
         if value is None and beside_name(label):
             self._warn(node, "unreadable_value", f"{shown} is no value for this {node.type}; {uses}")
         elif value is None:
             self._warn(node, "missing_value", f"this {node.type} has no value; {uses}")
         elif not is_usual(number, card.usual):
             self._warn(node, "doubtful_value", f"{shown} is an unusual value for this {node.type}; {uses}")
-        elif not value.exact or any(_doubtful(block, card) for block in read):
+        elif not value.exact or any(_doubtful(block, card, traced) for block in read):
             self._warn(node, "doubtful_value", f"the label {shown} of this {node.type} is hard to read; {uses}")
         return number
 
@@ -137,10 +139,12 @@ def _stated(text: str | None, card: Card) -> float | None:
     return value.number if value and value.exact and is_usual(value.number, card.usual) else None
 
 
-def _doubtful(block: Text, card: Card) -> bool:
+def _doubtful(block: Text, card: Card, traced: bool) -> bool:
+    """In a picture a prefix is easily lost to the next part or to an Ω, so a bare number is always doubted."""
     number, confidence = _stated(block.text, card), block.confidence or 0.0
     rivals = (share for text, share in block.alternatives if _stated(text, card) not in (None, number))
-    return number is not None and (confidence < _SURE or sum(rivals) > _RIVAL * confidence)
+    unsure = confidence < _SURE_IN_PICTURE or (block.text or "")[-1:].isdigit() if traced else confidence < _SURE
+    return number is not None and (unsure or sum(rivals) > _RIVAL * confidence)
 
 
 def _respelt(diagram: Diagram) -> Diagram:

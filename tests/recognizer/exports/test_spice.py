@@ -17,6 +17,7 @@ from recognizer.exports.spice import checked, render
 from recognizer.exports.spice.cards import card_of
 from recognizer.exports.spice.values import number_of, spelt
 from recognizer.grammar import load_grammar
+from recognizer.ink import Ink, Picture
 from recognizer.readers import read_ink
 from recognizer.wiring import wiring_of
 
@@ -137,6 +138,12 @@ def test_another_reading_of_the_handwriting_may_give_the_value():
 def test_a_value_is_doubted_if_its_handwriting_might_be_another(rival, warned):
     block = Text(id="t1", owner="n2", box=BOX, text="47k", confidence=0.6, alternatives=((rival, 0.3),))
     assert codes(divider("47k", texts=(block,))) == warned
+
+
+def test_a_bare_number_in_a_picture_is_doubted():
+    diagram = divider("10", texts=(Text(id="t1", owner="n2", box=BOX, text="10", confidence=0.99),))
+    assert codes(diagram) == []
+    assert codes(replace(diagram, ink=Ink(picture=Picture((9, 9), 1)))) == ["doubtful_value"]
 
 
 def test_a_name_written_twice_is_given_once():
