@@ -110,11 +110,15 @@ class Part:
         """How much more of its ink, apart from a rim, lies towards `end` than towards `start`."""
         step = self.size * _RIM / 3
         ink = np.concatenate([resampled(line, 2 + int(arc_lengths(line)[-1] / step)) for line in self.lines])
+        rimmed = False
         if self.hull.area:
             border = resampled(as_complex(shapely.get_coordinates(self.hull)), 4 * _POINTS)
             close = np.abs(ink[:, None] - border) < _RIM * self.size
-            ink = ink[~close.any(axis=1)] if close.any(axis=0).mean() > _RIMMED else ink
+            rimmed = close.any(axis=0).mean() > _RIMMED
+            ink = ink[~close.any(axis=1)] if rimmed else ink
         along = ((ink - (start + end) / 2) * np.exp(-1j * np.angle(end - start))).real
+        if rimmed and len(along):  # marks are seldom centred in their rim
+            along -= (along.min() + along.max()) / 2
         return float(np.tanh(along / (_MIDDLE * self.size)).sum())
 
     def about(self) -> int | None:
