@@ -92,7 +92,7 @@ def _clean(placement: Placement, gap: Array | None, way: complex) -> list[Array]
         across = (gap[1] - gap[0]) / 2
     down = 1j * across / (abs(across) + TINY) * math.copysign(abs(down), (down * across.conjugate()).imag)
     if gap is not None:
-        centre = gap.mean() - down * placement.model.gap
+        centre = gap.mean() - down * (placement.model.gap or 0.0)
     square = replace(placement, centre=centre, across=across, down=down)
     return [square.placed(line) for line in placement.model.lines]
 
@@ -111,7 +111,8 @@ def _join_solids(
     nodes: dict[str, Node], walls: Sequence[tuple[Node, list[int]]], sheet: Sheet
 ) -> list[shapely.Polygon]:
     """Makes one node of all the borders of each filled area, and gives the areas that are boundaries."""
-    areas, heads = shapely.get_parts(sheet.solids), {}
+    areas = shapely.get_parts(sheet.solids)
+    heads: dict[int, str] = {}
     for node, group in walls:
         if sheet.solid[group].any():
             line = sheet.lines[next(i for i in group if sheet.solid[i])]

@@ -94,11 +94,11 @@ class Placement:
 
 
 class _View(NamedTuple):
-    """The ink in a frame: `points` in the frame's own axes, and `index` their numbers on the sheet."""
+    """The ink in a frame: `points` in the frame's own axes, and their `numbers` on the sheet."""
 
     frame: Frame
     tolerance: complex
-    index: Array
+    numbers: Array
     points: Array
     tangent: Array
     own: Array
@@ -111,7 +111,8 @@ def _scaled(points: Array, by: Array | complex) -> Array:
 
 
 def _inverse(scale: Array | complex) -> Array:
-    return 1 / np.real(scale) + 1j / np.imag(scale)
+    parts = np.asarray(scale)
+    return 1 / parts.real + 1j / parts.imag
 
 
 def _model(name: str, gap: float | None, strokes: Sequence[Array]) -> Model:
@@ -268,7 +269,7 @@ def _bent(models: Sequence[Model], poses: Sequence[int], views: Sequence[_View])
 
 
 def _placement(sheet: Sheet, model: Model, pose: int, view: _View, fit: _Fit) -> Placement:
-    frame, owner, shrink = view.frame, sheet.owner[view.index], _inverse(view.tolerance)
+    frame, owner, shrink = view.frame, sheet.owner[view.numbers], _inverse(view.tolerance)
     hull = (fit.points[:, None] * COMPASS).real.max(axis=0)
 
     def depth(points: Array) -> Array:

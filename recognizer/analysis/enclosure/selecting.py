@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from recognizer.analysis.enclosure.frames import frames_of, grown_frames
+from recognizer.analysis.enclosure.frames import THINNEST, frames_of, grown_frames
 from recognizer.analysis.enclosure.placing import Placement, Placer
 from recognizer.analysis.enclosure.sheet import TOUCH, Sheet
 from recognizer.ink import Array
@@ -33,7 +33,7 @@ _SWING = 0.55, 1.4  # the usual depths of an opening that stands on its gap, in 
 _SHORTEST, _LONGEST = 0.72, 4.2  # of a symbol's longer side, in median doors
 _ROOM = 2.2  # widths of a door across the narrowest face that it tells from a symbol
 _LEANING = 0.45  # the most of a free symbol that others' ink draws, and the most stray ink in it
-_BETWEEN = 0.76  # the least of an opening in a double line that its own ink draws; two lines of three are less
+_BETWEEN = 0.81  # the least of an opening in a double line that its own ink draws; two lines of three are less
 _ODD_SIZE = 2.5  # the share of its length that a symbol loses for each factor of e beyond those
 _SHARED = 0.3  # share of either's ink up to which two symbols only dispute a border
 _MOST_ON_PIECE, _MOST_OF_NAME = 6, 2  # proposals, in all and of one template
@@ -93,6 +93,8 @@ def _plausible(sheet: Sheet, placed: list[Placement], thickness: float) -> list[
     """A stretch of a double line looks much like an opening, so in such a plan those have to be clearer."""
 
     def plausible(p: Placement) -> bool:
+        if 2 * min(abs(p.across), abs(p.down)) < THINNEST:  # it has collapsed onto one line
+            return False
         if p.model.gap is None:
             return p.borrowed < _LEANING and p.stray < _LEANING * p.length
         if p.model.gap or not thickness:

@@ -144,7 +144,8 @@ def _cut_at_overlaps(pieces: list[tuple[int, Array, bool]], module: float, pen: 
     lines = [pieces[k][1][::way] for k, way in ways]
     tips = np.array([line[0] for line in lines], complex)
     outward = unit(tips - np.array([np.interp(_LETTER * module, arc_lengths(line), line) for line in lines]))
-    tree, cuts = KDTree(as_pairs(tips)), {}
+    tree = KDTree(as_pairs(tips))
+    cuts: dict[tuple[int, int], float] = {}
     free = tree.query_ball_point(as_pairs(tips), pen, return_length=True) == 1
     for a, b in tree.query_pairs(_PANE[1] * module, output_type="ndarray").tolist():
         offset = (tips[a] - tips[b]) * outward[a].conjugate()

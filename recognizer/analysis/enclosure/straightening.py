@@ -45,7 +45,8 @@ def _levelled(segments: Array) -> Array:
     low, high, y = own.real.min(axis=1), own.real.max(axis=1), own.imag.mean(axis=1)
     apart = np.maximum(low[:, None] - high, low - high[:, None])
     step = np.minimum(np.abs(own.imag[:, None, :, None] - own.imag[:, None]).min(axis=(2, 3)), np.abs(y[:, None] - y))
-    line = np.array(components(len(level), np.argwhere((apart < _MEET) & (step < _IN_LINE)).tolist()))
+    pairs = [(i, j) for i, j in np.argwhere((apart < _MEET) & (step < _IN_LINE)).tolist()]
+    line = np.array(components(len(level), pairs))
     weights = high - low + TINY
     segments = segments.copy()
     segments[level] = own.real + 1j * (np.bincount(line, y * weights) / np.bincount(line, weights))[line, None]

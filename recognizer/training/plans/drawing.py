@@ -123,11 +123,11 @@ def _walls(walls: list[tuple[complex, complex]], hand: Hand, double: bool) -> li
                     course[len(course) - straight :] = onward[1:]
                 course.reverse()
     found = []
-    for course in map(np.array, courses):
+    for line in map(np.array, courses):
         for end, inner in ((0, 1), (-1, -2)):
             slip = hand.slip(_SLIP)
-            course[end] += unit(course[end] - course[inner]) * (1.4 * slip.real + 0.6j * slip.imag)
-        found.append(hand.draw(course))
+            line[end] += unit(line[end] - line[inner]) * (1.4 * slip.real + 0.6j * slip.imag)
+        found.append(hand.draw(line))
     return found
 
 
@@ -156,7 +156,8 @@ def _opening(opening: Opening, habit: float, rng: Random) -> list[Line]:
     if opening.type == "door" and width > 1.4 * DOOR:
         lines = swing(0, width / 2, np.pi / 2) + swing(width, -width / 2, np.pi / 2)
     elif opening.type == "door":
-        lines = swing(*rng.choice(((0, width), (width, -width))), np.pi / (4 if habit > 0.85 else 2))
+        hinge, radius = rng.choice(((0.0, width), (width, -width)))
+        lines = swing(hinge, radius, np.pi / (4 if habit > 0.85 else 2))
     elif opening.type == "window":
         lines = [box(0, width, -depth, depth), np.array([0j, width])][: 1 if habit > 0.6 else 2]
     else:

@@ -62,14 +62,16 @@ def measure(plan: Plan, result: Diagram) -> dict[str, Count]:
     same = {n.id: -1 for n in result.nodes if n.type == "outside"}
     for k, true in enumerate(plan.layout.rooms):
         same |= {id: k for id, room in rooms.items() if (room & true).area > _SAME_ROOM * (room | true).area}
-    doors = Counter(frozenset(opening.rooms) for opening in plan.layout.openings if opening.type == "door")
+    doors: Counter[frozenset[int | None]] = Counter(
+        frozenset(opening.rooms) for opening in plan.layout.openings if opening.type == "door"
+    )
     ways = Counter(frozenset(same.get(end or "") for end in (edge.source, edge.target)) for edge in result.edges)
     return {
         "walls": _walls(plan, [shapely.LineString(laid(p)) for n in result.nodes if n.type == WALL for p in n.paths]),
         "openings": boxed(True),
         "furniture": boxed(False),
         "rooms": Count(len(plan.layout.rooms), len(rooms.keys() & same), len(rooms.keys() - same)),
-        "passages": Count(doors.total(), sum((ways & doors).values()), sum((ways - doors).values())),  # type: ignore[operator]
+        "passages": Count(doors.total(), (ways & doors).total(), (ways - doors).total()),
     }
 
 
