@@ -66,7 +66,8 @@ def _rows(nodes: Sequence[Node]) -> list[list[Node]]:
     shorter, taller = (pick.outer(bottom - top, bottom - top) for pick in (np.minimum, np.maximum))
     near = np.maximum.outer(left, left) - np.minimum.outer(right, right) < _GAP * taller
     level = np.minimum.outer(bottom, bottom) - np.maximum.outer(top, top) > _OVERLAP * shorter
-    row = components(len(nodes), np.argwhere(near & level & (shorter > _SHORTEST * taller)).tolist())
+    pairs = np.argwhere(near & level & (shorter > _SHORTEST * taller)).tolist()
+    row = components(len(nodes), [(i, j) for i, j in pairs])
     rows: dict[int, list[Node]] = {}
     for k, node in zip(row, nodes, strict=True):
         rows.setdefault(k, []).append(node)

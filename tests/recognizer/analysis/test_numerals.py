@@ -101,6 +101,7 @@ def test_features_ignore_place_size_and_direction():
 
 @pytest.mark.filterwarnings("ignore:Got `batch_size`")
 def test_training_repeats_and_its_weights_can_be_used(tmp_path):
+    pytest.importorskip("sklearn")
     samples = [Sample(sign, trace_of(written(sign)), "2") for sign in OUTLINES] * 3
     for name in "ab":
         train(samples, seed=1).save(tmp_path / f"{name}.npz")
