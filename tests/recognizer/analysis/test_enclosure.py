@@ -153,3 +153,12 @@ def test_the_grammar_names_everything(tmp_path):
     (tmp_path / "more.epf").write_text("node field { face: round }")
     with pytest.raises(recognizer.GrammarError, match="face is inner or outer"):
         load_grammar(tmp_path / "farm.epf")
+
+
+def test_a_taught_symbol_stands_in_a_plan_at_any_angle(tmp_path):
+    from recognizer.teaching import Library
+
+    piano = [np.array([(0, 0), (70, 0), (70, 30), (40, 45), (30, 80), (0, 80), (0, 0)]), np.array([(0, 14), (70, 14)])]
+    Library(tmp_path).teach("piano", [piano])
+    drawn = [line @ [[0.8, 0.6], [-0.6, 0.8]] + (320, 60) for line in piano]
+    assert "piano" in types(read([*WALLS, *OPENINGS, *drawn], library=tmp_path))
