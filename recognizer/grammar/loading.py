@@ -66,17 +66,22 @@ _compiled: dict[Path, tuple[dict[Path, bytes], Grammar]] = {}
 
 def load_grammar(name: str | os.PathLike[str]) -> Grammar:
     """A bundled grammar by name, or a grammar's file or folder. It is compiled again only if a file has changed."""
+    path, shown = located(name)
+    if path not in _compiled or any(_contents(file) != data for file, data in _compiled[path][0].items()):
+        files: dict[Path, bytes] = {}
+        _compiled[path] = files, _compile(path, shown, statements_of(path, shown, files), files)
+    return _compiled[path][1]
+
+
+def located(name: str | os.PathLike[str]) -> tuple[Path, str]:
+    """A grammar's file, and what messages call it."""
     path = _bundled_file(name) if isinstance(name, str) else None
     if path is None:
         path = Path(os.path.abspath(name))
         path = path / f"{path.name}.epf" if os.path.isdir(path) else path
     if not os.path.isfile(path):
         raise InputError(f"{name}: no such grammar file; the bundled grammars are: {', '.join(bundled_grammars())}")
-    if path not in _compiled or any(_contents(file) != data for file, data in _compiled[path][0].items()):
-        files: dict[Path, bytes] = {}
-        shown = str(name) if os.path.isfile(name) else str(path)
-        _compiled[path] = files, _compile(path, shown, _statements(path, shown, files), files)
-    return _compiled[path][1]
+    return path, str(name) if os.path.isfile(name) else str(path)
 
 
 def bundled_grammars() -> list[str]:
@@ -98,7 +103,7 @@ def _contents(path: Path) -> bytes | None:
         return None
 
 
-def _statements(path: Path, shown: str, files: dict[Path, bytes]) -> list[Statement | Taught]:
+def statements_of(path: Path, shown: str, files: dict[Path, bytes]) -> list[Statement | Taught]:
     """A file's statements, after those of its imports. No file is read twice."""
     if (data := _contents(path)) is None:
         raise InputError(f"{shown}: cannot read the grammar")
@@ -123,7 +128,7 @@ def _statements(path: Path, shown: str, files: dict[Path, bytes]) -> list[Statem
             wanted = "a bundled grammar" if target.kind == "NAME" else "an .epf file beside this one, nor a library"
             raise target.place.error(f"cannot import {target.text}: it is not {wanted}")
         if found not in files:
-            statements += _statements(found, str(found), files)
+            statements += statements_of(found, str(found), files)
     return statements
 
 
@@ -181,7 +186,7 @@ def _compile(path: Path, shown: str, statements: Sequence[Statement | Taught], f
             except InputError as error:
                 raise value.place.error(str(error)) from None
 
-    of_symbols = _reachable([name for name in types if name in rules], rules)
+    of_symbols = reachable([name for name in types if name in rules], rules)
     SymbolRuleChecker(rules, types, templates).check(of_symbols)
     _check_declared(rules, types, of_symbols)
     productions = flow.unconstrained(types)
@@ -210,7 +215,7 @@ def _shield_bundled(rules: dict[str, list[Rule]]) -> None:
             own[:] = [syntax.renamed(rule, names) if is_bundled(rule) else rule for rule in own]
 
 
-def _reachable(names: list[str], rules: Mapping[str, Sequence[Rule]]) -> list[str]:
+def reachable(names: list[str], rules: Mapping[str, Sequence[Rule]]) -> list[str]:
     for name in names:
         called = (s.name.text for rule in rules[name] for s in syntax.steps_in(rule.body) if isinstance(s, Call))
         names += [n for n in dict.fromkeys(called) if n in rules and n not in names]
@@ -219,7 +224,7 @@ def _reachable(names: list[str], rules: Mapping[str, Sequence[Rule]]) -> list[st
 
 def _check_declared(rules: Mapping[str, Sequence[Rule]], types: Container[str], of_symbols: Container[str]) -> None:
     """A rule that draws a symbol needs that symbol's declaration."""
-    of_diagram = _reachable([flow.START], rules) if flow.START in rules else []
+    of_diagram = reachable([flow.START], rules) if flow.START in rules else []
     for name, alternatives in rules.items():
         calls = [s for rule in alternatives for s in syntax.steps_in(rule.body) if isinstance(s, Call)]
         draws = any(call.name.text in TERMINALS or condition_of(call.name.text, rules) for call in calls)

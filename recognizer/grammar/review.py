@@ -2,9 +2,6 @@
 
 from __future__ import annotations
 
-import os
-from pathlib import Path
-
 from recognizer.grammar import loading
 from recognizer.grammar.flow import START
 from recognizer.grammar.syntax import Call, Declaration, Rule, steps_in
@@ -12,14 +9,12 @@ from recognizer.grammar.syntax import Call, Declaration, Rule, steps_in
 
 def doubts(name: str, grammar: loading.Grammar) -> list[str]:
     """A line for each rule that nothing calls and each warning that nothing raises, in the grammar's own file."""
-    path = loading._bundled_file(name) or Path(os.path.abspath(name))
-    path = path / f"{path.name}.epf" if path.is_dir() else path
-    shown = name if os.path.isfile(name) else str(path)
-    statements = loading._statements(path, shown, {})
+    path, shown = loading.located(name)
+    statements = loading.statements_of(path, shown, {})
     rules: dict[str, list[Rule]] = {}
     for rule in (statement for statement in statements if isinstance(statement, Rule)):
         rules.setdefault(rule.head.name.text, []).append(rule)
-    used = loading._reachable([root for root in (START, *grammar.types) if root in rules], rules)
+    used = loading.reachable([root for root in (START, *grammar.types) if root in rules], rules)
     calls = [s for own in used for rule in rules[own] for s in steps_in(rule.body) if isinstance(s, Call)]
     raised = {word.text for call in calls if call.name.text == "WARN" for word in call.arguments}
     raised |= {code for code, warning in grammar.warnings.items() if warning.without}

@@ -128,7 +128,10 @@ class Weights:
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write an .npz file, the same bytes for the same weights."""
-        arrays = {"format": np.array(GLYPH_FORMAT if "glyph0" in self.layers else FORMAT), "types": np.array(self.types)}
+        arrays = {
+            "format": np.array(GLYPH_FORMAT if "glyph0" in self.layers else FORMAT),
+            "types": np.array(self.types),
+        }
         arrays |= {name: layer.astype(np.float16) for name, layer in self.layers.items()}
         buffer = io.BytesIO()
         with zipfile.ZipFile(buffer, "w") as archive:

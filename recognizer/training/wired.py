@@ -170,7 +170,9 @@ def _rename(diagram: Diagram, traces: list[Trace], rng: np.random.Generator) -> 
     """Writes other names in the stroke font. One beside a wire grows away from it, and one in a node stays inside."""
     hand = Hand(Random(rng.random()), Style.random(rng))
     inside, shrink = {node.id for node in diagram.nodes}, rng.uniform(0.55, 1.0)
-    drawn = np.concatenate([t.points for t in traces if t.owner < len(diagram.nodes) + len(diagram.loose)] or [np.zeros(1)])
+    drawn = np.concatenate(
+        [t.points for t in traces if t.owner < len(diagram.nodes) + len(diagram.loose)] or [np.zeros(1)]
+    )
     for k, text in _texts(diagram).items():
         corner, room = _frame([trace.points for trace in traces if trace.owner == k])
         name = str(rng.choice(_NAMES)) + (str(rng.integers(10)) if rng.random() < 0.3 else "")
