@@ -13,6 +13,7 @@ import numpy as np
 
 from recognizer.grammar import Grammar
 from recognizer.grammar.checks import TEMPLATE
+from recognizer.grammar.conditions import BUILT_IN, CONDITIONS
 from recognizer.grammar.flow import Production
 from recognizer.grammar.syntax import Call, Choice, Place, Rule, Word, renamed
 from recognizer.ink import Array
@@ -68,6 +69,7 @@ def _extended(grammar: Grammar, library: Library, stamp: Hashable) -> Grammar:
         return grammar
     new = {symbol.name: symbol_type(symbol) for symbol in symbols if symbol.name not in grammar.types}
     aside = {name: f"({name})" for name in new if name in grammar.rules}  # a helper rule that has the same name
+    aside |= {name: BUILT_IN + name for name in new if name in CONDITIONS and name not in aside}
     rules = {
         aside.get(name, name): [renamed(rule, aside) for rule in own] if aside else own
         for name, own in grammar.rules.items()
