@@ -16,7 +16,7 @@ from recognizer.grammar import load_grammar
 from recognizer.primitives import Page
 from recognizer.scoring.geometry import Geometry
 from recognizer.scoring.learned import Learned
-from recognizer.scoring.network import one_thread
+from recognizer.threads import one_thread
 
 
 def main(folder: str, split: str = "test") -> None:

@@ -23,8 +23,8 @@ from recognizer.evaluation.dataset import list_drawings, read_truth
 from recognizer.grammar import load_grammar
 from recognizer.ink import Ink
 from recognizer.readers import read_ink
-from recognizer.scoring.network import one_thread
 from recognizer.teaching import UNKNOWN, Library, taught
+from recognizer.threads import one_thread
 from recognizer.training.generator import Sketch, Style, generate, shapes
 
 CORRECTIONS = 10

@@ -15,7 +15,7 @@ from penapp.cli.asking import Dialogue
 from penapp.cli.inputs import STANDARD_STREAM, Input, collect
 from penapp.cli.options import check_recognizer, read_words
 from recognizer import api, exports
-from recognizer.diagram import Diagram
+from recognizer.diagram import Diagram, Text
 from recognizer.errors import InputError, OutputError
 from recognizer.exports import Format
 from recognizer.exports.result import render_line
@@ -154,7 +154,7 @@ class _Job:
         return pages
 
     def _explanation(self, title: str, diagram: Diagram) -> str:
-        types = {symbol.id: symbol.type for symbol in (*diagram.nodes, *diagram.edges, *diagram.loose)}
+        types = {s.id: s.type for s in diagram.symbols if not isinstance(s, Text)}
         lines = [f"{title}:"]
         for remark in api.explain(diagram.ink or Ink(), **self.settings):
             if remark.symbol in types:

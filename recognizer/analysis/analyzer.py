@@ -34,7 +34,8 @@ from recognizer.primitives import Page
 from recognizer.primitives.pieces import members
 from recognizer.scoring.geometry import Geometry
 from recognizer.scoring.learned import Learned
-from recognizer.scoring.network import Weights, one_thread
+from recognizer.scoring.network import Weights
+from recognizer.threads import one_thread
 from recognizer.wiring import cuts_corners, forms_nets
 
 SEARCHES = {"depth": None, "breadth": Exploration()}

@@ -67,7 +67,8 @@ class Explainer(Analyzer):
             found = matcher.match(symbol.role, ink, [range(len(ink))], [every] * len(ink), 1)[0].get(name, ())
             return max((fit for figure, fit in found if figure.pieces == every), default=0.0)
 
-        best, used, waiting = fit(), [], [name]
+        best, waiting = fit(), [name]
+        used: list[Rule] = []
         for callee in waiting if best else ():
             if callee != name and fit(**{callee: ()}) >= _AS_GOOD * best:
                 continue

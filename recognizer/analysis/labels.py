@@ -50,7 +50,7 @@ def blocks_of(zones: Mapping[Proposal, str], evidence: Geometry, pins: Sequence[
         near = np.flatnonzero(np.abs(page.centre - (low + high) / 2) < abs(high - low) / 2)
         inside[near[node.depth(page.centre[near]) > 0]] = k
     i, j = page.pairs
-    odds = evidence.text_bonds() - evidence.nearness * _ACROSS_BORDER * (inside[i] != inside[j])
+    odds = evidence.text_bonds() - _ACROSS_BORDER * (inside[i] != inside[j])
     odds[(inside[i] != inside[j]) & (inside[i] >= 0) & (inside[j] >= 0)] = _IN_TWO_NODES
     once = i < j
     bonds = dict(zip(zip(i[once].tolist(), j[once].tolist(), strict=True), odds[once].tolist(), strict=True))

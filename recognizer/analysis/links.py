@@ -122,7 +122,7 @@ class _Surroundings:
         """What the source (side 0) or target (1) might be if it is at that end of the course, best first."""
         found: dict[Proposal | None, _End] = {None: _End(0.0, None)}
         for other, closeness in self.closeness.items():
-            odds = self.learned[other][side] + self.evidence.nearness * closeness[end]
+            odds = self.learned[other][side] + closeness[end]
             if odds < -self.beam:
                 continue
             option = _End(odds, other)

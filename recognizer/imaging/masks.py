@@ -68,7 +68,7 @@ def tidied(mask: Array, pen: float) -> Array:
         x, y, width, height = stats[dot, :4]
         kept[dot] = large[labels[max(0, y - reach) : y + height + reach, max(0, x - reach) : x + width + reach]].any()
     ink = mask.copy()
-    ink[mask] = kept[labels[mask]]
+    ink[mask] = kept[labels[mask].astype(int)]
     _, labels, stats, _ = cv2.connectedComponentsWithStats((~ink).view(np.uint8), connectivity=4)
     pinholes = stats[:, cv2.CC_STAT_AREA] <= max(2, _PINHOLE * pen**2)
-    return ink | pinholes.take(labels)
+    return ink | pinholes.take(np.asarray(labels, np.int32))

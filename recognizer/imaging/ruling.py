@@ -31,7 +31,7 @@ def without_ruling(odds: Array, even: Array) -> Array:
     count, labels, stats, _ = cv2.connectedComponentsWithStats(ink.view(np.uint8))
     if count > _MOST_PIECES:
         return odds
-    ink &= ~strays(labels, stats).take(labels)
+    ink &= ~strays(labels, stats).take(np.asarray(labels, np.int32))
     colours = cv2.blur(cv2.cvtColor(even, cv2.COLOR_RGBA2RGB), (2, 2))
     grey, near = cv2.cvtColor(colours, cv2.COLOR_RGB2GRAY), np.ones((5, 5), np.uint8)
     free = (grey < PAPER - _FAINTEST) & (cv2.dilate(ink.view(np.uint8), near, iterations=2) == 0)

@@ -40,7 +40,7 @@ def _removable() -> Array:
     """For each of the two passes and each code of eight neighbours, anticlockwise from the east."""
     x = (np.arange(256)[:, None] >> np.arange(10) % 8 & 1).astype(bool).T
     crossings = sum(~x[k] & (x[k + 1] | x[k + 2]) for k in (0, 2, 4, 6))
-    pairs = np.minimum(*(sum(x[k + shift] | x[k + shift + 1] for k in (0, 2, 4, 6)) for shift in (0, 1)))
+    pairs = np.min([sum(x[k + shift] | x[k + shift + 1] for k in (0, 2, 4, 6)) for shift in (0, 1)], axis=0)
     simple = (crossings == 1) & (pairs >= 2) & (pairs <= 3)
     return np.array([simple & ~((x[1] | x[2] | ~x[7]) & x[0]), simple & ~((x[5] | x[6] | ~x[3]) & x[4])])
 
@@ -95,7 +95,7 @@ def _hollow(image: Array, depth: Array, pen: float) -> tuple[list[Array], list[A
         large = 2 * deepest > _AREA * pen
         if not large and (max(w, h) > _COMPACT * deepest or 2 * deepest < _PLAIN_BLOT * pen + 1):
             continue
-        body = cv2.dilate(core, disc) & (depth[window] > 0.6 * pen + 0.5)
+        body = np.bitwise_and(cv2.dilate(core, disc), depth[window] > 0.6 * pen + 0.5)
         borders = cv2.findContours(body, cv2.RETR_LIST, cv2.CHAIN_APPROX_NONE)[0]
         rings = [b[[*range(len(b)), 0], 0] @ [1, 1j] + complex(left - 1, top - 1) for b in borders]
         solids += rings

@@ -139,7 +139,8 @@ def _joined(parts: list[Chain], centres: Array) -> ChainGraph:
     chains = []
     for start in starts:
         for index in meeting[start]:
-            here, lines, strokes = start, [centres[start : start + 1]], []
+            here, lines = start, [centres[start : start + 1]]
+            strokes: list[int] = []
             while index in left:
                 left.remove(index)
                 part = parts[index]

@@ -32,14 +32,13 @@ def _ramp(values: Array, low: float, high: float) -> Array:
 class Geometry:
     """`leftover[i]` is the cost of leaving piece i out of all shapes and connectors; it is then text if `writing[i]`.
 
-    `weight` scales the costs of poor geometric fits against the rest of the evidence, and `nearness` the odds that
-    come from distances. `patience` multiplies the rules' budget: the less the evidence rules out, the more they need.
+    `weight` scales the costs of poor geometric fits against the rest of the evidence.
+    `patience` multiplies the rules' budget: the less the evidence rules out, the more they need.
     `beam` multiplies how far behind the best a proposal is kept.
     Evidence that has placed the templates itself gives their fits for each set of pieces in `sighted`.
     """
 
     weight = 2.0
-    nearness = 1.0
     patience = 3
     beam = 1.0
     sighted: dict[int, dict[str, float]] | None = None

@@ -21,7 +21,6 @@ from recognizer.files import write_atomically
 from recognizer.ink import TEXT, UNPARSED, Array
 from recognizer.scoring.features import Graph
 from recognizer.symbols import CONNECTOR, NODE
-from recognizer.threads import one_thread as one_thread
 
 FORMAT = "inkgraph-weights/1"
 GLYPH_FORMAT = "inkgraph-glyphs/1"
