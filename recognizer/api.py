@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Any
 from recognizer.analysis import Analyzer
 from recognizer.analysis.flattening import read_flat
 from recognizer.analysis.interview import Ask, interview
+from recognizer.analysis.pins import repinned
 from recognizer.diagram import Diagram, Problem
 from recognizer.errors import InputError
 from recognizer.grammar import Grammar, bundled_grammars, load_grammar
@@ -68,9 +69,7 @@ def recognize(
     else:
         raise InputError(f"a source is a path, bytes, an Ink or a list of strokes, not {type(source).__name__}")
     if pins := Ink(ink.strokes, pins).pins if pins else ():
-        named = {i for pin in pins for i in pin.strokes}
-        kept = (pin for pin in ink.pins if named.isdisjoint(pin.strokes))
-        ink = Ink(ink.strokes, [*kept, *pins], typed=ink.typed, picture=ink.picture)
+        ink = repinned(ink, pins)
     return session.read(ink) if ask is None else interview(session.read, ink, ask)
 
 

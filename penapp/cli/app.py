@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from penapp.cli import convert, draw, evaluate, grammar, recognize, spot, teach, terminal, train, train_paper
+from penapp.cli import convert, draw, evaluate, grammar, recognize, spot, teach, terminal, train
 
 # Plain help: formatting it with rich would double the time that it takes.
 app = typer.Typer(
@@ -25,7 +25,7 @@ for command in (
     evaluate.evaluate,
     train.train,
     train.train_text,
-    train_paper.train_paper,
+    train.train_paper,
 ):
     app.command()(command)
 app.add_typer(teach.library_app)

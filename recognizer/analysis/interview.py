@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
+from recognizer.analysis.pins import repinned
 from recognizer.diagram import Diagram, Question, Reading
 from recognizer.errors import InputError
 from recognizer.ink import Ink, Pin
@@ -14,9 +15,7 @@ Ask = Callable[[Question, Diagram], Reading | None]
 
 def answered(ink: Ink, reading: Reading) -> Ink:
     """The ink with a reading's pins, in place of any others on the same strokes."""
-    named = {i for pin in reading.pins for i in pin.strokes}
-    pins = [*(pin for pin in ink.pins if named.isdisjoint(pin.strokes)), *reading.pins]
-    return Ink(ink.strokes, pins, typed=ink.typed, picture=ink.picture)
+    return repinned(ink, reading.pins)
 
 
 def interview(read: Callable[[Ink], Diagram], ink: Ink, ask: Ask) -> Diagram:

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 from recognizer.errors import InputError
 from recognizer.grammar import Grammar
-from recognizer.ink import TEXT, UNPARSED, Pin
+from recognizer.ink import TEXT, UNPARSED, Ink, Pin
 from recognizer.primitives import Page
 from recognizer.symbols import CONNECTOR
 
@@ -29,6 +29,13 @@ class Pinned:
 
     def allows(self, type: str, role: str) -> bool:
         return self.type in (None, type) and (role == CONNECTOR or not (self.source or self.target))
+
+
+def repinned(ink: Ink, pins: Sequence[Pin]) -> Ink:
+    """The ink with these pins, in place of any others on the same strokes."""
+    named = {i for pin in pins for i in pin.strokes}
+    kept = (pin for pin in ink.pins if named.isdisjoint(pin.strokes))
+    return Ink(ink.strokes, [*kept, *pins], typed=ink.typed, picture=ink.picture)
 
 
 def check_pins(pins: Sequence[Pin], grammar: Grammar) -> None:
