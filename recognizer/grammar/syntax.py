@@ -1,48 +1,38 @@
-"""Reads a grammar file into a tree. The language follows EPF, of Coüasnon's DMOS; see docs/grammar-language.md."""
+"""Reads a grammar file into a tree. The language follows EPF, of Coüasnon's DMOS; see docs/grammar-language.md.
+
+    file        = (import | declaration | rule)*
+    import      = "import" (NAME | STRING) "."
+    declaration = NAME NAME "{" [attribute ("," attribute)* [","]] "}"
+    attribute   = NAME ":" (NAME | STRING | NUMBER)
+    rule        = NAME [arguments] [VARIABLE] "::=" choice "."
+    choice      = step ("&&" step)* ("|" step ("&&" step)*)*
+    step        = call | "AT" "(" NAME VARIABLE ")" | ["MANY" | "ALL"] "(" choice ")"
+    call        = (NAME | KEYWORD) [arguments] [VARIABLE]
+    arguments   = "(" value ("," value)* ")"
+    value       = NAME | VARIABLE | STRING | NUMBER
+
+Every start of the program reads a grammar, and a parser generator takes longer to load than this takes to run.
+"""
 
 from __future__ import annotations
 
-import functools
 import re
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-import lark
-
 from recognizer.errors import GrammarError
 
-_LANGUAGE = r"""
-start: (import_ | declaration | rule)*
-import_: "import" (NAME | STRING) "."
-declaration: NAME NAME "{" (attribute ("," attribute)* ","?)? "}"
-attribute: NAME ":" (NAME | STRING | NUMBER)
-rule: NAME [arguments] [VARIABLE] "::=" choice "."
-choice: sequence ("|" sequence)*
-sequence: _step ("&&" _step)*
-_step: call | at | repeat | "(" choice ")"
-call: (NAME | KEYWORD) [arguments] [VARIABLE]
-at: AT "(" NAME VARIABLE ")"
-repeat: (MANY | ALL) "(" choice ")"
-arguments: "(" _value ("," _value)* ")"
-_value: NAME | VARIABLE | STRING | NUMBER
-
-AT.2: /AT\b/
-MANY.2: /MANY\b/
-ALL.2: /ALL\b/
-KEYWORD.2: /(TERM_[A-Z]+|SEEN|NOTHING|WARN|COST)\b/
-NAME: /[a-z]\w*/
-VARIABLE: /[A-Z]\w*/
-STRING: /"[^"\n]*"/
-NUMBER: /-?(\d*\.)?\d+/
-%ignore /\s+/
-%ignore /%[^\n]*/
-"""
+_TOKEN = re.compile(
+    r'(?P<NAME>[a-z]\w*)|(?P<VARIABLE>[A-Z]\w*)|(?P<STRING>"[^"\n]*")|(?P<NUMBER>-?(?:\d*+\.)?\d+)'
+    r"|(?P<SIGN>::=|&&|[(){}|,:.])|%.*|(?P<STRAY>\S)"
+)
+_KEYWORD = re.compile(r"AT|MANY|ALL|TERM_[A-Z]+|SEEN|NOTHING|WARN|COST")  # variables, except where a step begins
 _DEEPEST_BRACKETS = 40
-_SPOKEN = {"NAME": "a name", "VARIABLE": "a variable", "STRING": "a string", "NUMBER": "a number"}
+_END = "END"
 # Habits from other languages, by the text from the place of the mistake on. The first that matches is shown.
 _HINTS = {
-    r"\w*(\([^()]*\))?\s*\w*\s*::=|(node|connector|warning|import)\s": "is a full stop missing before this?",
+    r"\w*+(\([^()]*\))?\s*+\w*+\s*::=|(node|connector|warning|import)\s": "is a full stop missing before this?",
     r"#[0-9a-fA-F]{3,6}\b|-[a-z]": 'a colour, or a value with a hyphen, goes in "double quotes"; a name has no hyphen',
     r"#|//|/\*": "a comment starts with %",
     r"['\u2018\u2019\u201c\u201d]": 'a string goes in plain "double quotes"',
@@ -137,66 +127,113 @@ def renamed(tree: Any, names: Mapping[str, str]) -> Any:
     return Rule(renamed(tree.head, names), renamed(tree.body, names)) if isinstance(tree, Rule) else tree
 
 
-@functools.cache
-def _parser() -> lark.Lark:
-    return lark.Lark(_LANGUAGE, parser="lalr")
-
-
 def parse(text: str, file: str) -> list[Statement]:
     """The statements of one file."""
-    try:
-        tree = _parser().parse(text)
-    except lark.UnexpectedCharacters as error:
-        cause = "this string has no closing quote" if error.char == '"' else f"unexpected character {error.char!r}"
-        raise GrammarError(file, error.line, error.column, cause + _hint(text, error.pos_in_stream)) from None
-    except lark.UnexpectedToken as error:
-        token, ended = error.token, error.token.type == "$END"
-        expected = sorted({_spoken(name) for name in error.accepts or error.expected})
-        cause = f"expected {' or '.join(expected)}, found {'the end of the file' if ended else repr(str(token))}"
-        line, column = (token.end_line, token.end_column) if ended else (token.line, token.column)
-        if token.type == "LBRACE" and re.search(r"\b(node|connector|warning)\s+[A-Z]\w*\s*$", text[: token.start_pos]):
-            cause = "a name starts with a small letter; a capital makes it a variable"
-        elif not ended:
-            cause += _hint(text, token.start_pos)
-        raise GrammarError(file, line or 1, column or 1, cause) from None
-    return [_built(child, file, 0) for child in tree.children]
+    parser, statements = _Parser(text, file), []
+    while not parser.take(_END):
+        statements.append(parser.statement())
+    return statements
 
 
-def _hint(text: str, start: int | None) -> str:
-    return next((f" ({hint})" for habit, hint in _HINTS.items() if re.match(habit, text[start:])), "")
+def _words(text: str, file: str) -> Iterator[Word]:
+    """A sign is its own kind. The end lies just after the last word."""
+    end = 1, 1
+    for line, row in enumerate(text.split("\n"), 1):
+        for found in _TOKEN.finditer(row):
+            if kind := found.lastgroup:
+                yield Word(found[0] if kind == "SIGN" else kind, found[0], Place(file, line, found.start() + 1))
+                end = line, found.end() + 1
+    while True:
+        yield Word(_END, "", Place(file, *end))
 
 
-def _spoken(terminal: str) -> str:
-    if terminal in ("AT", "MANY", "ALL", "KEYWORD"):
-        return "a keyword"
-    if terminal == "$END":
-        return "the end of the file"
-    return _SPOKEN.get(terminal) or repr(_parser().get_terminal(terminal).pattern.value)
+class _Parser:
+    """Recursive descent. What it tried in vain at the next word is what a message says was expected."""
+
+    def __init__(self, text: str, file: str) -> None:
+        self._text, self._words = text, _words(text, file)
+        self._next = next(self._words)
+        self._tried: list[str] = []
+
+    def take(self, *kinds: str) -> Word | None:
+        if (word := self._next).kind not in kinds:
+            self._tried += kinds
+            return None
+        self._next, self._tried = next(self._words), []
+        return word._replace(text=word.text[1:-1]) if word.kind == "STRING" else word
+
+    def need(self, *kinds: str) -> Word:
+        if (word := self.take(*kinds)) is None:
+            raise self._mistake()
+        return word
+
+    def statement(self) -> Statement:
+        first = self.need("NAME")
+        if first.text == "import":
+            target = self.need("NAME", "STRING")
+            self.need(".")
+            return Import(target)
+        if name := self.take("NAME"):
+            return Declaration(first, name, self._attributes())
+        head = self._call(first)
+        if self._next.kind == "{" and head.result and first.text in ("node", "connector", "warning"):
+            raise self._next.place.error("a name starts with a small letter; a capital makes it a variable")
+        self.need("::=")
+        return Rule(head, self._choice(".", 0))
+
+    def _attributes(self) -> tuple[tuple[Word, Word], ...]:
+        self.need("{")
+        found = []
+        while not self.take("}"):
+            key, _ = self.need("NAME"), self.need(":")
+            found.append((key, self.need("NAME", "STRING", "NUMBER")))
+            if self.need(",", "}").kind == "}":
+                break
+        return tuple(found)
+
+    def _choice(self, closing: str, depth: int) -> Choice:
+        if depth > _DEEPEST_BRACKETS:
+            raise self._next.place.error(f"brackets nest more than {_DEEPEST_BRACKETS} deep")
+        options = [[self._step(depth)]]
+        while (sign := self.need("&&", "|", closing).kind) != closing:
+            if sign == "|":
+                options.append([])
+            options[-1].append(self._step(depth))
+        return Choice(tuple(map(tuple, options)))
+
+    def _step(self, depth: int) -> Step:
+        if self._next.kind == "VARIABLE" and _KEYWORD.fullmatch(self._next.text):
+            self._next = self._next._replace(kind="KEYWORD")
+        first = self.need("NAME", "KEYWORD", "(")
+        if first.kind == "(":
+            return self._choice(")", depth + 1)
+        if first.text not in ("AT", "MANY", "ALL"):
+            return self._call(first)
+        self.need("(")
+        if first.text != "AT":
+            return Repeat(first, self._choice(")", depth + 1))
+        step = At(self.need("NAME"), self.need("VARIABLE"))
+        self.need(")")
+        return step
+
+    def _call(self, name: Word) -> Call:
+        arguments, sign = [], self.take("(")
+        while sign and sign.kind != ")":
+            arguments.append(self.need("NAME", "VARIABLE", "STRING", "NUMBER"))
+            sign = self.need(",", ")")
+        return Call(name, tuple(arguments), self.take("VARIABLE"))
+
+    def _mistake(self) -> GrammarError:
+        kind, text, place = self._next
+        if kind == "STRAY":
+            cause = "this string has no closing quote" if text == '"' else f"unexpected character {text!r}"
+        else:
+            expected = " or ".join(sorted(set(map(_spoken, self._tried))))
+            cause = f"expected {expected}, found {_spoken(kind) if kind == _END else repr(text[:60])}"
+        rest = self._text.split("\n", place.line - 1)[-1][place.column - 1 :]
+        hint = next((f" ({hint})" for habit, hint in _HINTS.items() if re.match(habit, rest)), "")
+        return place.error(cause + hint * (kind != _END))
 
 
-def _built(tree: Any, file: str, depth: int) -> Any:
-    if tree is None:
-        return None
-    if isinstance(tree, lark.Token):
-        return Word(tree.type, tree.strip('"'), Place(file, tree.line or 1, tree.column or 1))
-    if depth > 2 * _DEEPEST_BRACKETS:
-        while isinstance(tree, lark.Tree):
-            tree = tree.children[0]
-        raise GrammarError(file, tree.line, tree.column, f"brackets nest more than {_DEEPEST_BRACKETS} deep")
-    parts = tuple(_built(child, file, depth + 1) for child in tree.children)
-    match tree.data:
-        case "import_":
-            return Import(parts[0])
-        case "declaration":
-            return Declaration(parts[0], parts[1], parts[2:])
-        case "rule":
-            return Rule(Call(parts[0], parts[1] or (), parts[2]), parts[3])
-        case "call":
-            return Call(parts[0], parts[1] or (), parts[2])
-        case "at":
-            return At(*parts[1:])
-        case "repeat":
-            return Repeat(*parts)
-        case "choice":
-            return Choice(parts)
-    return parts
+def _spoken(kind: str) -> str:
+    return "the end of the file" if kind == _END else f"a {kind.lower()}" if kind.isalpha() else repr(kind)
