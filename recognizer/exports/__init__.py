@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import importlib
 import os
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from recognizer.errors import InputError
 from recognizer.files import write_atomically
@@ -20,7 +20,8 @@ if TYPE_CHECKING:
 class Format:
     """`function(diagram) -> bytes` is in `recognizer.exports.<module>`. New files get the first extension.
 
-    A format that `needs` an attribute serves only the notations in which some type has it.
+    A format that `needs` an attribute serves only the notations in which some type has it. Its
+    `check(diagram) -> Diagram`, in the same module, warns of what the format would have to assume.
     """
 
     name: str
@@ -29,6 +30,7 @@ class Format:
     function: str = "render"
     binary: bool = False
     needs: str | None = None
+    check: str | None = None
 
     def serves(self, types: Iterable[SymbolType]) -> bool:
         """Whether a notation with these types can be written in it."""
@@ -48,7 +50,7 @@ FORMATS = (
     Format("pdf", (".pdf",), "clean", "render_pdf", binary=True),
     Format("verilog", (".v",), "verilog", needs="verilog"),
     Format("truth-table", (".csv",), "truth_table", needs="verilog"),
-    Format("spice", (".cir", ".sp"), "spice", needs="spice"),
+    Format("spice", (".cir", ".sp"), "spice", needs="spice", check="checked"),
     Format("dxf", (".dxf",), "dxf", needs="layer"),
     Format("overlay-svg", (".overlay.svg",), "overlay", "render_svg"),
     Format("overlay-png", (".overlay.png",), "overlay", "render_png", binary=True),
@@ -79,7 +81,19 @@ def render(diagram: Diagram, format: str) -> bytes:
     if not chosen.serves(diagram.types):
         cause = f"no type of the grammar {diagram.grammar} has the attribute {chosen.needs}"
         raise InputError(f"this diagram cannot be written as {chosen.name}: {cause}")
-    return getattr(importlib.import_module(f"{__name__}.{chosen.module}"), chosen.function)(diagram)
+    return _function(chosen.module, chosen.function)(diagram)
+
+
+def checked(diagram: Diagram) -> Diagram:
+    """A diagram whose labels have been read, after the check of each format that serves its notation."""
+    for format in FORMATS:
+        if format.check and format.serves(diagram.types):
+            diagram = _function(format.module, format.check)(diagram)
+    return diagram
+
+
+def _function(module: str, name: str) -> Callable[[Diagram], Any]:
+    return getattr(importlib.import_module(f"{__name__}.{module}"), name)
 
 
 def save(diagram: Diagram, path: str | os.PathLike[str], format: str | None = None) -> None:
