@@ -7,8 +7,10 @@ import io
 import os
 from collections.abc import Callable, Iterable
 from dataclasses import replace
+from numbers import Real
 from typing import TYPE_CHECKING, Any
 
+from recognizer import exports
 from recognizer.analysis import Analyzer
 from recognizer.analysis.flattening import read_flat
 from recognizer.analysis.interview import Ask, interview
@@ -16,7 +18,7 @@ from recognizer.analysis.pins import repinned
 from recognizer.diagram import Diagram, Problem
 from recognizer.errors import InputError
 from recognizer.grammar import Grammar, bundled_grammars, load_grammar
-from recognizer.ink import Ink, Pin
+from recognizer.ink import Ink, Pin, listed
 from recognizer.readers import read_diagram, read_ink
 from recognizer.scoring.network import Weights, picture_weights
 
@@ -62,33 +64,29 @@ def recognize(
         raise InputError(f"a source is a path or bytes, not a {type(source).__name__}: pass its contents as bytes")
     if isinstance(source, str | os.PathLike | bytes):
         ink = read_ink(source, page=page)
-    elif page not in (None, 1):
+    elif page is not None and not (isinstance(page, Real) and page == 1):
         raise InputError(f"strokes have one page, so there is no page {page}")
     elif isinstance(source, Ink | Iterable):
         ink = source if isinstance(source, Ink) else Ink(source)
     else:
         raise InputError(f"a source is a path, bytes, an Ink or a list of strokes, not {type(source).__name__}")
-    if pins := Ink(ink.strokes, pins).pins if pins else ():
+    if pins := listed(pins, "pins"):
+        Ink(ink.strokes, pins)  # checks them
         ink = repinned(ink, pins)
     return session.read(ink) if ask is None else interview(session.read, ink, ask)
 
 
-def explain(
-    ink: Ink,
-    *,
-    grammar: str | os.PathLike[str],
-    scores: str | os.PathLike[str],
-    library: Library | None,
-    search: str,
-    **reading: Any,
-) -> list[Problem]:
-    """For each node and connector that `recognize` finds, which rules made it and why its rival lost."""
-    from recognizer.analysis.explaining import EXPLANATION, Explainer
+def explained(ink: Ink, **settings: Any) -> tuple[Diagram, list[Problem]]:
+    """What `recognize` gives, and for each node and connector, which rules made it and why its rival lost."""
+    from recognizer.analysis.explaining import EXPLANATION
 
-    notation = Session(grammar, scores, text=False, library=library).grammar
-    explainer = Explainer(notation, weights_for(notation, scores, ink.picture is not None), search)
-    remarks = read_flat(ink, lambda flat, restored: explainer.analyze(flat)).warnings
-    return [remark for remark in remarks if remark.code == EXPLANATION]
+    diagram = Session(**settings, explaining=True).read(ink)
+    warnings = tuple(problem for problem in diagram.warnings if problem.code != EXPLANATION)
+    return replace(diagram, warnings=warnings), [problem for problem in diagram.warnings if problem.code == EXPLANATION]
+
+
+def explain(ink: Ink, **settings: Any) -> list[Problem]:
+    return explained(ink, **settings)[1]
 
 
 def load(source: str | os.PathLike[str] | bytes) -> Diagram:
@@ -122,14 +120,20 @@ class Session:
         words: Iterable[str] = (),
         library: Library | str | os.PathLike[str] | None = None,
         search: str = "depth",
+        explaining: bool = False,
     ) -> None:
+        if not isinstance(grammar, str | os.PathLike):
+            raise InputError(f"grammar is the name of a notation or a path, not {type(grammar).__name__}")
+        if not isinstance(scores, str | os.PathLike | None):
+            raise InputError(f"scores is learned, geometry or a path, not {type(scores).__name__}")
         self.grammar = load_grammar(grammar)
         if library is not None:
             from recognizer.teaching import taught
 
             self.grammar = taught(self.grammar, library)
-        self._scores, self._search = scores, search
-        self._analyzers = {False: Analyzer(self.grammar, weights_for(self.grammar, scores), search)}
+        self._scores = scores
+        self._new_analyzer = functools.partial(Analyzer, self.grammar, search=search, explaining=explaining)
+        self._analyzers: dict[bool, Analyzer] = {}
         self._reader = None
         if text:
             from recognizer.text.reader import Reader
@@ -145,26 +149,16 @@ class Session:
                 return diagram
             if unlabelled:
                 unlabelled(restored(diagram))
-            return _with_values_checked(self._reader.read(diagram))
+            return exports.checked(self._reader.read(diagram))
 
         return read_flat(ink, read)
 
     def _analyzer(self, ink: Ink) -> Analyzer:
+        """One for pen ink and one for pictures, each with its own weights, which load on first use."""
         traced = ink.picture is not None
         if traced not in self._analyzers:
-            self._analyzers[traced] = Analyzer(
-                self.grammar, weights_for(self.grammar, self._scores, traced), self._search
-            )
+            self._analyzers[traced] = self._new_analyzer(weights_for(self.grammar, self._scores, traced))
         return self._analyzers[traced]
-
-
-def _with_values_checked(diagram: Diagram) -> Diagram:
-    """Where the grammar gives its symbols SPICE cards, what a netlist would lack is a warning."""
-    if not any("spice" in kind.exports for kind in diagram.types):
-        return diagram
-    from recognizer.exports.spice import checked
-
-    return checked(diagram)
 
 
 def weights_for(grammar: Grammar, scores: str | os.PathLike[str], traced: bool = False) -> Weights | None:

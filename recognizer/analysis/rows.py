@@ -18,13 +18,11 @@ _SHORTEST = 0.45  # share of its neighbour's height
 
 
 def in_rows(diagram: Diagram, read: Callable[[Ink], Diagram]) -> Diagram:
-    """The diagram with a node for each row, in place of its members. Without a type that forms rows, it is the same.
+    """The diagram with a node for each row, in place of its members.
 
     A row that was pinned with no text gets that of its strokes when `read` sees them alone.
     """
-    kind = next((kind.name for kind in diagram.types if forms_rows(kind)), None)
-    if kind is None:
-        return diagram
+    kind = next(kind.name for kind in diagram.types if forms_rows(kind))
     signs = {own.name: own.exports[SPELLS] for own in diagram.types if SPELLS in own.exports}
     rows = [[node] for node in diagram.nodes if node.type not in signs]
     rows += _rows([node for node in diagram.nodes if node.type in signs])

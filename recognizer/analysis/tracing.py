@@ -2,30 +2,36 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from recognizer.analysis.matcher import Match, Matcher
-from recognizer.ink import Picture
 from recognizer.primitives import Page
 from recognizer.primitives.pieces import members
+
+if TYPE_CHECKING:
+    from recognizer.primitives.skeleton import Skeleton
 
 _MOST_ON_EDGE = 24  # sets of edges that may share one; those that fit best and explain most are kept
 
 
 class Traced(NamedTuple):
-    """`found` has the matches of each type by set of pieces. `complete` says whether the budget sufficed."""
+    """`found` has the matches of each type by set of pieces. `complete` says whether the budget sufficed.
+
+    The figures of those matches are sets of edges of the `skeleton`.
+    """
 
     found: dict[int, dict[str, list[Match]]]
     complete: bool
+    skeleton: Skeleton
 
 
-def trace(matcher: Matcher, page: Page, picture: Picture | None) -> tuple[Page, Traced]:
+def trace(matcher: Matcher, page: Page, pen: float) -> tuple[Page, Traced | None]:
     """The page to go on with, which is the same if nothing was traced, and what was found on it."""
     if not matcher.tracing:
-        return page, Traced({}, True)
+        return page, None
     from recognizer.primitives.skeleton import Skeleton
 
-    skeleton = Skeleton(page, abs(page.from_input((picture.pen, 0)) - page.from_input((0, 0))) if picture else 0.0)
+    skeleton = Skeleton(page, pen)
     matches, complete = matcher.trace(skeleton) if len(skeleton) else ({}, True)
     by_edges: dict[int, list[tuple[str, Match]]] = {}
     for name, own in matches.items():
@@ -42,4 +48,4 @@ def trace(matcher: Matcher, page: Page, picture: Picture | None) -> tuple[Page, 
     for edges, mask in zip(kept, masks, strict=True):
         for name, match in by_edges[edges] if mask else ():
             found.setdefault(mask, {}).setdefault(name, []).append(match)
-    return page, Traced(found, complete)
+    return page, Traced(found, complete, skeleton)

@@ -7,7 +7,6 @@ from __future__ import annotations
 
 import cmath
 import math
-from collections.abc import Iterable
 from itertools import pairwise
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -59,13 +58,14 @@ class Tracer:
             for vertex, arms in skeleton.arms.items()
             if len(arms) != 2 or abs(_turn(-arms[0].step, arms[1].step)) > _CORNER
         }
+        self._starts = [vertex for vertex in skeleton.starts if vertex in self._stops or not self._stops]
         self._paths: dict[tuple[str, complex], list[tuple[Figure, _Path]]] = {}
         self._found: dict[tuple[str, tuple[float, ...], complex], Found] = {}
 
     def find(self, terminal: str, limits: tuple[float, ...], zone: tuple[str, Figure] | None) -> Found:
         """The terminals whose direction or turn is within the limits, and which start in the zone."""
         if zone is None or zone[0] not in STARTS:
-            anywhere: Iterable[complex] = () if zone or terminal == JUMP else self._stops or self.skeleton.arms
+            anywhere = () if zone or terminal == JUMP else self._starts
             return [found for vertex in anywhere for found in self._from(terminal, limits, vertex)]
         name, anchor = zone
         starts = (anchor.end,) if name == "end" else (anchor.start,) if name == "start" else anchor.course

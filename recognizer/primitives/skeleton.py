@@ -5,6 +5,7 @@ Kiyko (1995) traces symbols along such a graph. Pen strokes and the lines of a p
 
 from __future__ import annotations
 
+import copy
 from collections.abc import Sequence
 from itertools import groupby, pairwise
 from typing import NamedTuple
@@ -57,7 +58,7 @@ class _Samples:
 class Skeleton(Pieces):
     """Its pieces are the edges. `arms` has the edges at each vertex: one at a free end, three or more at a junction.
 
-    `pen` is the width of a picture's lines in page units, and 0 for pen ink.
+    `pen` is the width of a picture's lines in page units, and 0 for pen ink. A figure may begin at any of `starts`.
     """
 
     def __init__(self, page: Page, pen: float = 0.0) -> None:
@@ -79,7 +80,7 @@ class Skeleton(Pieces):
         if edges:
             super().__init__(edges, np.array(self.reach) / _REACH)
         self.pieces = edges
-        self._vertices = list(self.arms)
+        self.starts = self._vertices = list(self.arms)
         self._tree = KDTree(as_pairs(np.array(self._vertices, complex)))
 
     def _drawn_once(self) -> tuple[list[Array], list[int]]:
@@ -98,6 +99,12 @@ class Skeleton(Pieces):
                     lines.append(samples.lines[i][max(start - 1, 0) : stop + 1] if runs[1:] else self.page.pieces[i])
                     owners.append(i)
         return lines, owners
+
+    def starting_on(self, edges: int) -> Skeleton:
+        """The same graph, in which a figure may begin only on these edges."""
+        narrowed = copy.copy(self)
+        narrowed.starts = list(dict.fromkeys(end for i in members(edges) for end in self.pieces[i].tolist()))
+        return narrowed
 
     def around(self, point: complex, radius: float) -> list[complex]:
         """The other vertices within a distance, nearest first."""

@@ -16,6 +16,7 @@ from recognizer.analysis.enclosure.placing import Placement, Placer
 from recognizer.analysis.enclosure.selecting import REACH, Found, Selection, claimed_by, select, worth_of
 from recognizer.analysis.enclosure.sheet import TOUCH, Sheet
 from recognizer.analysis.pins import pinned
+from recognizer.analysis.surveying import Survey
 from recognizer.enclosure import is_boundary
 from recognizer.grammar import Grammar
 from recognizer.ink import Array, Ink
@@ -43,13 +44,13 @@ _NO_TYPE = 30.0  # the cost of a type that nothing speaks for
 class Surveyor:
     """Pins change nothing of what is sighted on a plan, so `memo` keeps that from one answer to the next."""
 
-    def __init__(self, grammar: Grammar, memo: Memo, polygons: bool = True) -> None:
+    def __init__(self, grammar: Grammar, memo: Memo, polygons: bool) -> None:
         self._grammar, self._placer, self._memo, self._polygons = grammar, Placer(grammar), memo, polygons
 
-    def survey(self, ink: Ink) -> Structure:
+    def survey(self, ink: Ink) -> Survey:
         key = "plan", ink.picture, *(stroke.tobytes() for stroke in ink.strokes)
         surveyed = self._memo.get(key, partial(_survey, ink, self._placer, self._polygons))
-        return Structure(ink, self._grammar, self._placer, surveyed)
+        return Survey(Structure(ink, self._grammar, self._placer, surveyed))
 
 
 class Structure(Geometry):

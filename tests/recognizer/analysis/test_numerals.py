@@ -1,11 +1,13 @@
 """The numerals grammar, on digits drawn from the outlines below."""
 
+import re
+
 import cv2
 import numpy as np
 import pytest
 
 import recognizer
-from recognizer import Ink, Pin
+from recognizer import Ink, Pin, api
 from recognizer.primitives.polylines import as_complex, resampled
 from recognizer.scoring.glyphs import features, steps_of
 from recognizer.scoring.network import GLYPH_INPUTS, Weights
@@ -66,6 +68,15 @@ def test_digits_are_read_where_a_line_touches_them(medium, level):
 def test_a_digit_keeps_the_curve_that_the_tracer_ran_on_into_a_line():
     page = [*written("1995"), *written("3870", 100, 250), [(-50, 349), (700, 349)]]
     assert numbers(photographed(page)) == ["1995", "3870"]
+
+
+def test_an_explanation_names_the_one_traced_rule_that_made_each_digit():
+    ink = Ink([*written("47"), [(-150, 99), (320, 99)]])
+    diagram, remarks = api.explained(ink, grammar="numerals", text=False)
+    assert diagram == recognizer.recognize(ink, grammar="numerals", text=False)
+    rules = sorted(re.findall(r"(\w+) \(numerals.epf", remark.message) for remark in remarks)
+    assert rules == [["four", "stem"], ["seven", "bar", "stem"]]
+    assert all(remark.symbol == "n1" and "rival" in remark.message for remark in remarks)
 
 
 def test_other_ink_is_refused():
