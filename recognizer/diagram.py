@@ -5,9 +5,9 @@ from __future__ import annotations
 import os
 from collections import Counter
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING
+from typing import IO, TYPE_CHECKING, Any
 
-from recognizer.errors import InputError
+from recognizer.errors import InputError, OutputError
 from recognizer.ink import Box, Ink, Pin, Point
 from recognizer.symbols import CONNECTOR, NODE, SymbolType
 
@@ -218,11 +218,30 @@ class Diagram:
         graph.add_edges_from((edge.source, edge.target, edge.id, attributes(edge)) for edge in self.edges)
         return graph
 
-    def save(self, path: str | os.PathLike[str], format: str | None = None) -> None:
-        """Write the diagram atomically, in the named format or the one that the extension implies."""
-        from recognizer.exports import save
+    def save(self, path: str | os.PathLike[str] | IO[Any], format: str | None = None) -> None:
+        """Write the diagram in the named format, or the one that the extension implies.
 
-        save(self, path, format)
+        A path is written atomically. An open file is written to, and left open.
+        """
+        from recognizer import exports
+
+        if not isinstance(format, str | None):
+            raise InputError(f"a format is given by its name, not as {type(format).__name__}")
+        if isinstance(path, str | os.PathLike):
+            return exports.save(self, path, format)
+        if not hasattr(path, "write"):
+            raise InputError(f"a diagram is saved to a path or an open file, not to {type(path).__name__}")
+        if not format and not isinstance(getattr(path, "name", None), str):
+            raise InputError('this open file has no name, so name the format, as in save(file, "json")')
+        chosen = exports.format_named(format) if format else exports.format_of(path.name)
+        as_text = hasattr(path, "encoding")
+        if as_text and chosen.binary:
+            raise InputError(f"{chosen.name} is not text, so its file must be opened in binary mode")
+        data = exports.render(self, chosen.name)
+        try:
+            path.write(data.decode() if as_text else data)
+        except (OSError, ValueError) as error:
+            raise OutputError(f"cannot write to the open file: {error}") from error
 
     def _repr_svg_(self) -> str:
         """The clean drawing, which Jupyter shows."""

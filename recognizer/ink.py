@@ -8,13 +8,14 @@ from __future__ import annotations
 import operator
 from collections.abc import Iterable
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
 from recognizer.errors import InputError
 
+_T = TypeVar("_T")
 Array = NDArray[Any]
 Point = tuple[float, float]
 Box = tuple[float, float, float, float]
@@ -24,6 +25,15 @@ TEXT = "text"
 UNPARSED = "unparsed"
 _MOST_VALUES = 4  # x, y, time and pressure; where every stroke is two or three longer rows, the rows are not points
 LARGEST_COORDINATE = 1e100  # squares of distances must stay finite
+
+
+def listed(values: Iterable[_T] | None, name: str) -> tuple[_T, ...]:
+    """The values of an argument that takes a list. None is an empty one."""
+    try:
+        each = iter(() if values is None else values)
+    except TypeError:
+        raise InputError(f"{name} must be a list, not {type(values).__name__}") from None
+    return tuple(each)
 
 
 def box_around(strokes: Iterable[Array]) -> Box:
@@ -153,12 +163,14 @@ class Ink:
         typed: Iterable[TypedText] = (),
         picture: Picture | None = None,
     ) -> None:
-        tables = [_table(stroke, index) for index, stroke in enumerate(strokes)]
+        tables = [_table(stroke, index) for index, stroke in enumerate(listed(strokes, "strokes"))]
         if {len(table) for table in tables} in ({2}, {3}) and max(table.shape[1] for table in tables) > _MOST_VALUES:
             raise InputError("the strokes look like [xs, ys]; give each as a list of points, zip(xs, ys)")
         checked = tuple(map(_frozen, tables))
         _check_range(checked)
-        vars(self).update(strokes=checked, pins=tuple(pins), typed=tuple(typed), picture=picture)
+        vars(self).update(strokes=checked, pins=listed(pins, "pins"), typed=listed(typed, "typed"), picture=picture)
+        if not isinstance(picture, Picture | None) or not all(isinstance(text, TypedText) for text in self.typed):
+            raise InputError("typed and picture are those of another Ink, as read from a file")
         pinned: set[int] = set()
         for pin in self.pins:
             if not isinstance(pin, Pin):
