@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import atexit
+import gc
 import io
 import os
 import sys
@@ -12,12 +14,15 @@ from recognizer.errors import InkgraphError
 
 # The matrices are small, so threads only get in the way of the worker processes. Read when NumPy loads.
 _THREAD_LIMITS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
+_YOUNG_OBJECTS = 20_000  # between collections of garbage; at the usual 700, a tenth of start-up goes to finding none
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run the command and return its exit code. Every failure is one line on standard error."""
     for name in _THREAD_LIMITS:
         os.environ.setdefault(name, "1")
+    gc.set_threshold(_YOUNG_OBJECTS)
+    atexit.register(gc.freeze)  # or the interpreter walks every module again as it ends
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     try:

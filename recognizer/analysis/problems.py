@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 
-from recognizer.analysis.components import components
+from recognizer.components import components
 from recognizer.diagram import Edge, Node, Problem
 from recognizer.grammar import Grammar
 from recognizer.grammar.flow import Production
@@ -19,7 +19,7 @@ def problems_of(
     number = {node.id: k for k, node in enumerate(nodes)}
     joined = [(number[edge.source], number[edge.target]) for edge in edges if edge.source and edge.target]
     parts: dict[int, list[int]] = {}
-    for k, part in enumerate(components(len(nodes), joined) if nodes else ()):
+    for k, part in enumerate(components(len(nodes), joined)):
         parts.setdefault(part, []).append(k)
     # Lone shapes beside a diagram are parts of it that are not joined up yet, not diagrams of their own.
     diagrams = [part for part in parts.values() if len(part) > 1] or [list(range(len(nodes)))] * bool(nodes)

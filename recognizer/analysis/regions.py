@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Collection, Iterable, Sequence
 
-from recognizer.analysis.components import components
 from recognizer.analysis.links import Link
 from recognizer.analysis.prices import prices
 from recognizer.analysis.proposals import Proposal, by_piece
+from recognizer.components import components, sources
 from recognizer.primitives.pieces import members
 from recognizer.symbols import NODE
 
@@ -127,9 +127,8 @@ def _nested(proposals: Sequence[Proposal], lodgers: Collection[str]) -> dict[Pro
 def _circular(links: Sequence[Link], number: dict[Proposal, int]) -> set[Proposal]:
     """The nodes on a loop of likely links that no other likely link enters: the flow has to start on such a loop."""
     likely = [(link.source, link.target) for link in links if link.source and link.target and link.cost < 1]
-    loop = components(len(number), [(number[s], number[t]) for s, t in likely], "strong")
-    entered = {loop[number[t]] for s, t in likely if loop[number[s]] != loop[number[t]]}
-    return {t for _, t in likely if loop[number[t]] not in entered}
+    unentered = sources(len(number), [(number[s], number[t]) for s, t in likely])
+    return {t for _, t in likely if unentered[number[t]]}
 
 
 def regions_of(

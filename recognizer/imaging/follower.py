@@ -12,7 +12,7 @@ from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
-from scipy.spatial import KDTree
+import shapely
 
 from recognizer.imaging.skeleton import End, Skeleton, meetings
 from recognizer.ink import Array
@@ -108,9 +108,9 @@ def continuations(skeleton: Skeleton, eager: Array) -> list[tuple[End, End]]:
 
 def _gaps(skeleton: Skeleton, ends: list[End], free: Array, states: _States) -> Array:
     """Pairs of free ends that face each other across a gap which is small beside both lines."""
-    at = states.position[free]
-    a, b = free[KDTree(np.c_[at.real, at.imag]).query_pairs(_WIDEST_GAP, output_type="ndarray")].T
+    points = shapely.points(states.position[free].real, states.position[free].imag)
+    a, b = free[shapely.STRtree(points).query(points, "dwithin", _WIDEST_GAP)]
     length = np.array([len(skeleton.chains[k]) for k, _ in ends]) / skeleton.pen
     gap = states.position[b] - states.position[a]
-    facing = (gap * states.slope[a].conj()).real > 0
+    facing = (a < b) & ((gap * states.slope[a].conj()).real > 0)
     return np.c_[a, b][facing & (np.abs(gap) < _GAP_OF_LINE * np.minimum(length[a], length[b]))]

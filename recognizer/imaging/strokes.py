@@ -9,10 +9,9 @@ from __future__ import annotations
 from typing import NamedTuple
 
 import numpy as np
-from scipy.sparse import coo_matrix
-from scipy.sparse.csgraph import connected_components
 from simplification.cutil import simplify_coords
 
+from recognizer.components import components
 from recognizer.imaging.follower import continuations
 from recognizer.imaging.skeleton import Skeleton, joined, skeleton_of
 from recognizer.imaging.thinning import thinned
@@ -54,16 +53,16 @@ def strokes_of(mask: Array, *, follow: bool = True, whole: bool = False) -> Trac
 def _letters(skeleton: Skeleton) -> Array:
     """Which chains are in a component of a letter's size."""
     known, ends = np.unique([(chain[0], chain[-1]) for chain in skeleton.chains], return_inverse=True)
-    first, last = ends.reshape(-1, 2).T
-    count, part = connected_components(coo_matrix((np.ones(len(first)), (first, last)), (len(known),) * 2), False)
+    pairs = ends.reshape(-1, 2)
+    part = np.array(components(len(known), pairs.tolist()))[pairs[:, 0]]
     points = skeleton.points[np.concatenate(skeleton.chains)]
-    owner = np.repeat(part[first], [len(chain) for chain in skeleton.chains])
+    owner = np.repeat(part, [len(chain) for chain in skeleton.chains])
     order = np.argsort(owner, kind="stable")
-    starts, xy = np.searchsorted(owner[order], np.arange(count)), np.c_[points.real, points.imag][order]
+    starts, xy = np.searchsorted(owner[order], np.arange(part.max() + 1)), np.c_[points.real, points.imag][order]
     sizes = np.hypot(*(np.maximum.reduceat(xy, starts) - np.minimum.reduceat(xy, starts)).T)
     marks = sizes[sizes > 2 * skeleton.pen]
     letter = _LETTER_OF_MEDIAN * float(np.median(marks)) if len(marks) else 0.0
-    return sizes[part[first]] < min(letter, _LETTER_OF_PAGE * np.hypot(*np.ptp(xy, axis=0)))
+    return sizes[part] < min(letter, _LETTER_OF_PAGE * np.hypot(*np.ptp(xy, axis=0)))
 
 
 def _parted(line: Array, arm: int) -> list[Array]:
@@ -94,5 +93,5 @@ def _tidied(line: Array) -> Array:
         line = np.concatenate([line[:1], np.convolve(line, np.ones(window) / window, "valid"), line[-1:]])
     if (line[-1].imag, line[-1].real) < (line[0].imag, line[0].real):
         line = line[::-1]
-    pairs = np.ascontiguousarray(line, complex).view(float).reshape(-1, 2) + 0.5
+    pairs = np.stack([line.real, line.imag], axis=1) + 0.5
     return np.asarray(simplify_coords(pairs, _TOLERANCE)) if len(pairs) > 2 else pairs

@@ -11,6 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
+from recognizer.components import components
 from recognizer.ink import Array
 from recognizer.primitives.polylines import as_complex, corner_indices
 
@@ -106,16 +107,12 @@ class _Laid:
 
 def _parted(laid: _Laid, contacts: Array) -> tuple[list[Chain], Array]:
     """The parts of strokes between contacts, and the junctions' points."""
-    from scipy.sparse import coo_array
-    from scipy.sparse.csgraph import connected_components
-
     places = np.unique(np.r_[laid.ends, contacts.ravel()])
     index, links = places.astype(int), np.searchsorted(places, contacts)
     same = np.diff(laid.stroke[index]) == 0
     long = np.diff(laid.at(places, laid.along)) > laid.reach[index[1:]]
     pairs = np.concatenate([links, np.flatnonzero(same & ~long)[:, None] + [0, 1]])
-    graph = coo_array((np.ones(len(pairs)), tuple(pairs.T.astype(np.int32))), shape=(len(places),) * 2)
-    junction = connected_components(graph, directed=False)[1]
+    junction = np.array(components(len(places), pairs.tolist()))
     weight = np.full(len(places), 1e-9)  # a junction lies where lines meet, not at the tip of an overshoot
     weight[links.ravel()] = 1
     points = laid.at(places, laid.points) * weight

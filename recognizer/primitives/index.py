@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import sys
+
 import numpy as np
 
 from recognizer.ink import Array
-from recognizer.primitives.polylines import Polylines, as_pairs
+from recognizer.primitives.polylines import TINY, Polylines, as_pairs
 
 _SCALE_NEIGHBOURS = 13  # about two words
 _SMALLEST_UNIT = 0.02  # page units; the scale among dots
@@ -16,20 +18,36 @@ _NEAREST_LARGE = 4  # the same among large pieces, so that lines see each other 
 _NEAREST_TO_END = 3
 _GAP_BITS = 22  # leaves room for a million pieces in 63 bits
 _LARGE = 1.6  # local units
+_FEW_PAIRS = 1_000_000  # of points; comparing them all takes a twentieth of the time that importing the tree does
 
 
-def _nearest(known: Array, asked: Array, count: int) -> tuple[Array, Array]:
-    from scipy.spatial import KDTree  # a quarter of a second, which a search of an index does not need
+def _nearest(known: Array, owner: Array, asked: Array, count: int) -> tuple[Array, Array]:
+    """The gaps to the `count` known points nearest to each asked one, and their owners, the nearest first.
 
-    tree = KDTree(as_pairs(known), leafsize=32, balanced_tree=False)
-    gaps, hits = tree.query(as_pairs(asked), k=min(count, len(known)))
-    return gaps.reshape(len(asked), -1), hits.reshape(len(asked), -1)
+    Until the tree is loaded, a small page does without it, unless it takes the tree to break a tie between owners.
+    """
+    count = min(count, len(known))
+    if "scipy.spatial" not in sys.modules and len(known) * len(asked) <= _FEW_PAIRS:
+        squares = (asked.real[:, None] - known.real) ** 2 + (asked.imag[:, None] - known.imag) ** 2
+        hits = squares.argpartition(count - 1)[:, :count]
+        hits = np.take_along_axis(hits, np.take_along_axis(squares, hits, 1).argsort(), 1)
+        near = np.take_along_axis(squares, hits, 1)
+        reached = squares <= near[:, -1:] * (1 + TINY)
+        tied = reached.sum(axis=1) > count
+        at_edge = reached[tied] & (squares[tied] >= near[tied, -1:] * (1 - TINY))
+        if not (at_edge & (owner != owner[hits[tied, -1:]])).any():
+            return np.sqrt(near), owner[hits]
+
+    from scipy.spatial import KDTree
+
+    gaps, hits = KDTree(as_pairs(known), leafsize=32, balanced_tree=False).query(as_pairs(asked), k=count)
+    return gaps.reshape(len(asked), -1), owner[hits].reshape(len(asked), -1)
 
 
 def local_scales(lines: Polylines) -> tuple[Array, Array]:
     """For each line, the typical and the largest size among the lines around it, itself included."""
     centres = (lines.low + lines.high) / 2
-    around = np.sort(np.abs(lines.high - lines.low)[_nearest(centres, centres, _SCALE_NEIGHBOURS)[1]], axis=1)
+    around = np.sort(_nearest(centres, np.abs(lines.high - lines.low), centres, _SCALE_NEIGHBOURS)[1], axis=1)
     count = around.shape[1]
     typical = around[:, count // 3 : count - count // 4].mean(axis=1)
     return np.maximum(typical, _SMALLEST_UNIT), np.maximum(around[:, -1], _SMALLEST_UNIT)
@@ -48,8 +66,7 @@ def neighbour_pairs(lines: Polylines, unit: Array) -> tuple[Array, Array]:
     keys = [np.arange(total) * (total + 1)]
     for among, keep in ((np.ones(total, bool), _NEAREST), (large, _NEAREST_LARGE)):
         known = np.flatnonzero(among[owner])
-        gaps, hits = _nearest(points[known], points, _HITS)
-        hits = owner[known[hits]]
+        gaps, hits = _nearest(points[known], owner[known], points, _HITS)
         gaps[hits == owner[:, None]] = np.inf
         at_ends = (ends, gaps[ends], hits[ends], _NEAREST_TO_END)
         for asker, gap, hit, most in ((first[owner], gaps, hits, keep), at_ends):

@@ -20,7 +20,7 @@ def as_complex(points: Array) -> Array:
     return points[:, 0] + 1j * points[:, 1]
 
 
-def as_pairs(line: Array) -> Array:
+def as_pairs(line: Array | Sequence[complex]) -> Array:
     """The inverse of `as_complex`."""
     return np.ascontiguousarray(line, complex).view(float).reshape(-1, 2)
 

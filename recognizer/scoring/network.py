@@ -14,7 +14,6 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from scipy.sparse import csr_array
 
 from recognizer.errors import InputError
 from recognizer.files import write_atomically
@@ -84,10 +83,10 @@ class Network:
         return x.take(index, axis=0)
 
     def sums(self, x: Any, index: Any, count: int) -> Any:
-        """Adds up the rows that share an index. `index` is sorted and holds every value below `count`."""
-        starts = np.searchsorted(index, np.arange(count + 1))
-        adder = csr_array((np.ones(len(x), x.dtype), np.arange(len(x)), starts), (count, len(x)))
-        return (adder @ x.reshape(len(x), -1)).reshape(count, *x.shape[1:])
+        """Adds up the rows that share an index. Indices are below `count`."""
+        total, width = np.zeros((count, *x.shape[1:]), x.dtype), x[0].size
+        np.add.at(total.ravel(), (index[:, None] * width + np.arange(width)).ravel(), x.ravel())  # quick only when flat
+        return total
 
     def run(self, graph: Graph) -> tuple[Any, Any, Any]:
         """Each piece's state, its logits over ROLES, and each pair's logits over RELATIONS."""

@@ -76,6 +76,8 @@ class Recognition:
         library = Library(self._options.library)
         state = grammar, library.stamp()
         if self._session is None or self._session[0] != state:
+            import scipy.spatial  # noqa: F401  # or the page would wait for it at some later stroke
+
             from recognizer.api import Session
 
             session = Session(grammar, text=self._options.text, words=self._options.words, library=library)

@@ -9,6 +9,7 @@ import numpy as np
 import shapely
 
 from recognizer.ink import Array
+from recognizer.primitives.polylines import as_pairs
 
 Line = Array
 CORNER_TURN = 0.55  # radians; the vertices of our curves turn by less
@@ -20,11 +21,6 @@ def as_line(points: Any) -> Line:
     """The line through a sequence of (x, y)."""
     pairs = np.asarray(points, dtype=float)
     return pairs[:, 0] + 1j * pairs[:, 1]
-
-
-def as_pairs(line: Line | Sequence[complex]) -> Array:
-    """The (n, 2) array of a line's points."""
-    return np.ascontiguousarray(line, dtype=complex).view(float).reshape(-1, 2)
 
 
 def geometry(line: Line | Sequence[complex]) -> Any:

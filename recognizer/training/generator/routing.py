@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import shapely
 
+from recognizer.primitives.polylines import as_pairs
 from recognizer.training.generator import curves
 from recognizer.training.generator.curves import Line, dot
 from recognizer.training.generator.sketch import Sketch
@@ -96,7 +97,7 @@ class Router:
                     return None
                 continue
             siblings = arrow.source == source and abs(arrow.course[0] - course[0]) < _END_ZONE
-            ends = curves.as_pairs([arrow.course[-1], course[-1], arrow.course[0], course[0]][: 2 if siblings else 4])
+            ends = as_pairs([arrow.course[-1], course[-1], arrow.course[0], course[0]][: 2 if siblings else 4])
             gaps = shapely.distance(shapely.points(ends), [line, arrow.line] * (len(ends) // 2))
             if gaps.min() < max(_END_ZONE - 2, self.sketch.hand.style.head_size * 0.9):
                 return None

@@ -14,6 +14,7 @@ import shapely
 
 from recognizer.diagram import Diagram, Edge, Node, Text
 from recognizer.ink import UNPARSED, Box, Ink, Point, box_around
+from recognizer.primitives.polylines import as_pairs
 from recognizer.training.generator import arrows, curves, shapes
 from recognizer.training.generator.curves import Line
 from recognizer.training.generator.hand import Hand
@@ -83,7 +84,7 @@ class Sketch:
             raise ValueError(f"a box is x0, y0, x1, y1 with some width and height, not {box}")
         ring, inner = shapes.outline(hand, type, size) if outline is None else (shapes.fitted(outline, size), [])
         ring = ring + centre
-        self.shapes[id] = Shape(type, ring, centre, size, shapely.polygons(curves.as_pairs(ring)))
+        self.shapes[id] = Shape(type, ring, centre, size, shapely.polygons(as_pairs(ring)))
         self._times[id] = len(self.shapes)
         self._add(id, "shape", self._times[id], shapes.trace(hand, ring) + [hand.draw(x + centre) for x in inner])
         if doubled:
@@ -243,14 +244,14 @@ class Sketch:
         for _, id, lines in sorted(self._marks, key=lambda mark: mark[0]):
             listed[id] += tuple(range(len(strokes), len(strokes) + len(lines)))
             strokes += [_in_pixels(line * page) if style.mouse else line * page for line in lines]
-        ink = Ink(map(curves.as_pairs, strokes))
+        ink = Ink(map(as_pairs, strokes))
         words = dict(self._texts.values())
 
         def common(id: str) -> dict[str, Any]:
             if listed[id]:
                 return {"id": id, "strokes": listed[id], "box": ink.box(listed[id])}
             line = self.shapes[id].ring if id in self.shapes else self.arrows[id].course  # lost its stroke in unlift
-            return {"id": id, "box": box_around([curves.as_pairs(line * page)])}
+            return {"id": id, "box": box_around([as_pairs(line * page)])}
 
         connectors = [
             Edge(
