@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from recognizer.analysis.components import components
+from recognizer.components import components
 from recognizer.diagram import Diagram, Edge, Node
 from recognizer.ink import Ink, box_around
 from recognizer.symbols import SPELLS, forms_rows

@@ -10,13 +10,13 @@ from functools import partial
 
 import numpy as np
 
-from recognizer.analysis.components import components
 from recognizer.analysis.enclosure.frames import frames_around
 from recognizer.analysis.enclosure.placing import Placement, Placer
 from recognizer.analysis.enclosure.selecting import REACH, Found, Selection, claimed_by, select, worth_of
 from recognizer.analysis.enclosure.sheet import TOUCH, Sheet
 from recognizer.analysis.pins import pinned
 from recognizer.analysis.surveying import Survey
+from recognizer.components import components
 from recognizer.enclosure import is_boundary
 from recognizer.grammar import Grammar
 from recognizer.ink import Array, Ink

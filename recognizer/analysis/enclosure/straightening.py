@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from recognizer.analysis.components import components
+from recognizer.components import components
 from recognizer.ink import Array
 from recognizer.primitives.polylines import TINY
 
