@@ -10,7 +10,7 @@ import numpy as np
 from recognizer.components import components
 from recognizer.diagram import Diagram, Edge, Node
 from recognizer.ink import Ink, box_around
-from recognizer.symbols import SPELLS, forms_rows
+from recognizer.symbols import forms_rows, signs_of
 
 _GAP = 0.7  # heights of the taller between two neighbours in a row
 _OVERLAP = 0.5  # share of the shorter one's height that is level with the other
@@ -23,7 +23,7 @@ def in_rows(diagram: Diagram, read: Callable[[Ink], Diagram]) -> Diagram:
     A row that was pinned with no text gets that of its strokes when `read` sees them alone.
     """
     kind = next(kind.name for kind in diagram.types if forms_rows(kind))
-    signs = {own.name: own.exports[SPELLS] for own in diagram.types if SPELLS in own.exports}
+    signs = signs_of(diagram.types)
     rows = [[node] for node in diagram.nodes if node.type not in signs]
     rows += _rows([node for node in diagram.nodes if node.type in signs])
     rows.sort(key=lambda row: (row[0].box[1], row[0].box[0]))

@@ -1,5 +1,0 @@
-"""Moved to `recognizer.components`."""
-
-from recognizer.components import components
-
-__all__ = ["components"]
