@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import functools
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -61,6 +61,11 @@ class SymbolType:
             centre = corner + radius + side * (size - 2 * radius)
             arcs.append(centre + radius * np.c_[np.cos(angles), np.sin(angles)])
         return [np.vstack([*arcs, arcs[0][:1]])]
+
+
+def signs_of(kinds: Iterable[SymbolType]) -> dict[str, str]:
+    """The sign that each type spells, by its name, for those that spell one."""
+    return {kind.name: kind.exports[SPELLS] for kind in kinds if SPELLS in kind.exports}
 
 
 def forms_rows(kind: SymbolType) -> bool:

@@ -7,14 +7,9 @@ from typing import Annotated
 import typer
 
 from penapp.cli import terminal
+from penapp.cli.options import command_group
 
-grammar_app = typer.Typer(name="grammar", help="Check a grammar, or list the bundled ones.", rich_markup_mode=None)
-
-
-@grammar_app.callback(invoke_without_command=True)
-def _without_command(context: typer.Context) -> None:
-    if context.invoked_subcommand is None:
-        terminal.emit(context.get_help() + "\n")
+grammar_app = command_group("grammar", "Check a grammar, or list the bundled ones.")
 
 
 @grammar_app.command()

@@ -14,10 +14,11 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from penapp.cli import terminal
-from penapp.cli.options import Grammar, check_recognizer
+from penapp.cli.options import DEFAULT_GRAMMAR, Grammar, check_recognizer
 from recognizer.errors import InkgraphError, InputError
 
 if TYPE_CHECKING:
+    from recognizer.grammar import Grammar as Notation
     from recognizer.readers import Annotated as Drawing
 
 _LOGGED_STEPS = 10  # lines for each stage, where there is no terminal to show a bar
@@ -28,10 +29,10 @@ _Effort = Annotated[float, typer.Option("--effort", metavar="X", help="Scales th
 
 
 def train(
-    folder: Annotated[str, typer.Argument(metavar="DIR", help="Annotated InkML, or labelled pictures of circuits.")],
+    folder: Annotated[str, typer.Argument(metavar="DIR", help="Annotated InkML, labelled pictures or UNIPEN.")],
     output: _Weights = "weights.npz",
     seed: _Seed = 0,
-    grammar: Grammar = "flowchart",
+    grammar: Grammar = DEFAULT_GRAMMAR,
     effort: _Effort = 1.0,
     pictures: Annotated[
         bool, typer.Option("--pictures", help="Learn scores for scans and photos, from the drawings rendered.")
@@ -45,28 +46,31 @@ def train(
     Files named in the folder's listInkML_Test.txt, or in its subfolder test, are never used.
     """
     from penapp.cli.outputs import Protected
-    from recognizer.evaluation.dataset import is_picture, list_cases, list_drawings
+    from recognizer import training
+    from recognizer.evaluation.dataset import characters_in, is_picture
     from recognizer.grammar import load_grammar
-    from recognizer.wiring import forms_nets
 
     _check_effort(effort)
     check_recognizer(grammar, "geometry")
-    if not any(map(forms_nets, load_grammar(grammar).types.values())):
-        paths = list_drawings(folder, "train")
-    elif not is_picture((paths := list_cases(folder, "train"))[0]):
-        from recognizer.training.wired import training_files
-
-        paths = training_files(folder)
+    notation = load_grammar(grammar)
+    characters = characters_in(folder, notation)
+    paths = [characters] if characters else _training_files(folder, notation)
     Protected([*paths, grammar]).check(output)
+    if characters:
+        from recognizer.evaluation.unipen import read_samples
+        from recognizer.training.numerals import train_numerals
 
-    from recognizer import training
-
-    if is_picture(paths[0]):
+        if start is not None or pictures:
+            raise InputError("--start and --pictures are for annotated InkML, not for UNIPEN's characters")
+        with _progress("sklearn", "scikit-learn") as progress:
+            samples = read_samples(characters)[0]
+            train_numerals(samples, notation, seed=seed, effort=effort, progress=progress).save(output)
+    elif is_picture(paths[0]):
         if start is not None:
             raise InputError("--start is for annotated InkML, not for labelled pictures")
-        from recognizer.training.circuits.run import train_circuits
-
         with _progress() as progress:
+            from recognizer.training.circuits.run import train_circuits
+
             train_circuits(Path(folder), Path(output), grammar=grammar, seed=seed, effort=effort, progress=progress)
     else:
         with _started(paths) as (drawings, progress):
@@ -81,7 +85,7 @@ def train(
                 progress=progress,
             )
     options = f"--scores {shlex.quote(output)}" + (
-        "" if grammar == "flowchart" else f" --grammar {shlex.quote(grammar)}"
+        "" if grammar == DEFAULT_GRAMMAR else f" --grammar {shlex.quote(grammar)}"
     )
     terminal.note(f"Wrote {output}. To use it: inkgraph recognize FILE {options}")
 
@@ -94,7 +98,7 @@ def train_text(
 ) -> None:
     """Rebuild the handwriting reader.
 
-    It takes about 45 minutes on one core. Files named in listInkML_Test.txt are never used.
+    Files named in listInkML_Test.txt are never used.
     """
     from penapp.cli.outputs import Protected
     from recognizer.evaluation.dataset import list_drawings
@@ -123,7 +127,7 @@ def train_paper(
 ) -> None:
     """Rebuild the network that finds the ink in photos.
 
-    It takes about 15 minutes on one core. Files named in listInkML_Test.txt are never used.
+    Files named in listInkML_Test.txt are never used.
     """
     from penapp.cli.outputs import Protected
     from recognizer.evaluation.dataset import list_drawings
@@ -139,16 +143,30 @@ def train_paper(
     terminal.note(f"Wrote {output}. To use it, copy it over {BUNDLED}")
 
 
+def _training_files(folder: str, notation: Notation) -> list[Path]:
+    """Only a notation with wires can learn from labelled pictures, or from pages outside the splits."""
+    from recognizer.evaluation.dataset import is_picture, list_cases, list_drawings
+    from recognizer.wiring import forms_nets
+
+    if not any(map(forms_nets, notation.types.values())):
+        return list_drawings(folder, "train")
+    if is_picture((paths := list_cases(folder, "train"))[0]):
+        return paths
+    from recognizer.training.wired import training_files
+
+    return training_files(folder)
+
+
 def _check_effort(effort: float) -> None:
     if not 0 < effort < math.inf:
         raise InputError(f"--effort is a number above 0, not {effort:g}")
 
 
 @contextlib.contextmanager
-def _progress() -> Iterator[Callable[[str, int, int], None]]:
-    """A function that shows the progress of training."""
-    if importlib.util.find_spec("torch") is None:
-        raise InkgraphError('training needs PyTorch: install inkgraph with its "train" extra')
+def _progress(module: str = "torch", package: str = "PyTorch") -> Iterator[Callable[[str, int, int], None]]:
+    """A function that shows the progress of training, which needs this module."""
+    if importlib.util.find_spec(module) is None:
+        raise InkgraphError(f'training needs {package}: install inkgraph with its "train" extra')
     logged: set[tuple[str, int]] = set()
     with terminal.progress() as advance:
 

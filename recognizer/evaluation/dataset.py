@@ -9,13 +9,26 @@ from pathlib import Path, PurePosixPath
 
 from recognizer.errors import InputError
 from recognizer.evaluation.pictures import labels_of, read_labels
+from recognizer.grammar import Grammar
 from recognizer.readers import Annotated, read_annotated
 from recognizer.readers.extensions import PICTURE_EXTENSIONS
+from recognizer.symbols import signs_of
 from recognizer.text.alphabet import plain
 
 LISTS = {"train": "listInkML_Train.txt", "test": "listInkML_Test.txt"}
 SPLITS = (*LISTS, "all")
 _EXTENSION = ".inkml"
+
+
+def check_split(split: str) -> None:
+    if split not in SPLITS:
+        raise InputError(f"a split is train, test or all, not {split!r}")
+
+
+def characters_in(folder: str | os.PathLike[str], grammar: Grammar) -> Path | None:
+    """UNIPEN's file of characters, in the folder or in its `handwriting`, if the grammar's types spell some."""
+    files = Path(folder, "chars.npz"), Path(folder, "handwriting", "chars.npz")
+    return next(filter(os.path.isfile, files), None) if signs_of(grammar.types.values()) else None
 
 
 def list_drawings(folder: str | os.PathLike[str], split: str) -> list[Path]:
@@ -25,8 +38,7 @@ def list_drawings(folder: str | os.PathLike[str], split: str) -> list[Path]:
     no list, subfolders named `train` and `test` are the splits, and failing those every split is all the InkML files.
     "train" never holds a file that a test list names.
     """
-    if split not in SPLITS:
-        raise InputError(f"a split is train, test or all, not {split!r}")
+    check_split(split)
     folder = Path(folder)
     files = _files_under(folder)
     drawings = [file for file in files if file.suffix.lower() == _EXTENSION]
@@ -47,9 +59,10 @@ def list_drawings(folder: str | os.PathLike[str], split: str) -> list[Path]:
 
 def list_cases(folder: str | os.PathLike[str], split: str) -> list[Path]:
     """What can be measured: the annotated drawings, or in a folder that has none, the pictures that have labels."""
+    check_split(split)
     files = _files_under(Path(folder))
     pictures = [file for file in files if is_picture(file)]
-    if not pictures or split not in SPLITS or any(file.suffix.lower() == _EXTENSION for file in files):
+    if not pictures or any(file.suffix.lower() == _EXTENSION for file in files):
         return list_drawings(folder, split)
     labelled = [file for file in pictures if os.path.isfile(labels_of(file))]
     if not labelled:
@@ -74,8 +87,8 @@ def labelled_types(paths: Iterable[Path]) -> set[str] | None:
     return types or None
 
 
-def has_lists(folder: str | os.PathLike[str]) -> bool:
-    """Whether the folder is divided into splits."""
+def has_splits(folder: str | os.PathLike[str]) -> bool:
+    """Whether lists or subfolders divide the folder into splits."""
     files = _files_under(Path(folder))
     return bool(_find_lists(Path(folder), files, files)) or any(_split_of(Path(folder), file) for file in files)
 

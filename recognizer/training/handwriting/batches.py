@@ -8,12 +8,12 @@ from random import Random
 
 import numpy as np
 
+from recognizer.evaluation.unipen import Sample
 from recognizer.ink import Array
 from recognizer.text.alphabet import tidy
 from recognizer.text.image import DIRECTIONS, FRAME, HEIGHT, Trace, draw, normalised, resampled
 from recognizer.training.handwriting import corpus
 from recognizer.training.handwriting.hands import Hands, Pen, bounds
-from recognizer.training.handwriting.unipen import Sample
 
 _COLUMNS = 4096  # pixels of width in a batch
 _BUCKET = 16  # pixels: lines are padded to a multiple of this

@@ -8,9 +8,9 @@ from random import Random
 
 import numpy as np
 
+from recognizer.evaluation.unipen import Sample
 from recognizer.text.alphabet import ROOT, ROOT_END
 from recognizer.text.image import LIFT, Trace, resampled
-from recognizer.training.handwriting.unipen import Sample
 
 # Heights run from the baseline at 0 to the top of an x at 1. 2 is the hand's own ascender, and -1 its descender.
 _EXTENTS = {

@@ -12,12 +12,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from recognizer.evaluation.unipen import Sample
 from recognizer.ink import Array
 from recognizer.text.alphabet import BLANK, CLASS, ROOT, ROOT_END, tidy
 from recognizer.text.image import FRAME, LIFT, Trace, draw, normalised
 from recognizer.text.lines import seen_runs
 from recognizer.text.network import sign_probabilities
-from recognizer.training.handwriting.unipen import Sample
 
 _REWRITES = (  # what may have been written in place of the truth
     (r"delta", "Δ"),

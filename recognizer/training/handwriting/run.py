@@ -13,6 +13,7 @@ from threadpoolctl import threadpool_limits
 
 from recognizer.diagram import Diagram, Text
 from recognizer.errors import InkgraphError, InputError
+from recognizer.evaluation.unipen import Sample, read_samples
 from recognizer.ink import Array, Ink
 from recognizer.readers import Annotated
 from recognizer.text.alphabet import plain
@@ -22,7 +23,6 @@ from recognizer.training.handwriting import calibration, corpus
 from recognizer.training.handwriting.batches import Supply
 from recognizer.training.handwriting.calibration import Trial
 from recognizer.training.handwriting.mining import Label, mine
-from recognizer.training.handwriting.unipen import Sample, read_samples
 
 Progress = Callable[[str, int, int], None]
 Figures = dict[str, dict[str, float]]

@@ -1,5 +1,6 @@
 """The numerals grammar, on digits drawn from the outlines below."""
 
+import json
 import re
 
 import cv2
@@ -7,14 +8,13 @@ import numpy as np
 import pytest
 
 import recognizer
+from penapp.cli import main
 from recognizer import Ink, Pin, api
+from recognizer.evaluation.digits import rendered
 from recognizer.primitives.polylines import as_complex, resampled
 from recognizer.scoring.glyphs import features, steps_of
 from recognizer.scoring.network import GLYPH_INPUTS, Weights
 from recognizer.symbols import flatten_path
-from recognizer.text.image import trace_of
-from recognizer.training.handwriting.unipen import Sample
-from recognizer.training.numerals import rendered, train
 
 OUTLINES = {
     "0": "M 30 0 C -8 0 -8 100 30 100 C 68 100 68 0 30 0",
@@ -110,12 +110,43 @@ def test_features_ignore_place_size_and_direction():
     assert one.shape == (GLYPH_INPUTS,) and one == pytest.approx(other, abs=1e-3)
 
 
-@pytest.mark.filterwarnings("ignore:Got `batch_size`")
-def test_training_repeats_and_its_weights_can_be_used(tmp_path):
+@pytest.fixture
+def unipen(tmp_path):
+    """Writers 2 to 4 are for training. Writer 12 is held out, and has written a 7 that is a 3 and a 4 that is an X."""
+    rows = [(sign, sign, writer) for sign in OUTLINES for writer in (2, 3, 4)]
+    rows += [("0", "0", 12), ("6", "6", 12), ("7", "3", 12), ("4", "X", 12), ("5", "5", 13)]
+    samples = [written(shape) for _, shape, _ in rows]
+    (folder := tmp_path / "handwriting").mkdir()
+    np.savez(
+        folder / "chars.npz",
+        deltas=np.concatenate([np.diff(np.concatenate(own), axis=0, prepend=0) for own in samples]),
+        stroke_starts=np.cumsum([0, *(len(stroke) for own in samples for stroke in own)]),
+        sample_starts=np.cumsum([0, *map(len, samples)]),
+        text=[row[0] for row in rows],
+        writer=[row[2] for row in rows],
+    )
+    return str(folder)
+
+
+def test_evaluate_counts_wrong_and_refused_apart_on_the_held_out_writers(unipen, capsys):
+    assert main(["evaluate", unipen, "--grammar", "numerals", "--json", "-j", "1"]) == 0
+    figures = json.loads(capsys.readouterr().out)
+    assert figures["alone"] == {"digits": 4, "right": 50, "wrong": 25, "refused": 25}
+    assert (figures["writers"], figures["touching"]["digits"], figures["under"]["digits"]) == (1, 4, 1)
+    assert main(["evaluate", f"{unipen}/..", "--grammar", "numerals", "--split", "train", "-j", "1"]) == 0
+    assert re.search(r"alone +1 +100.0 +0.0 +0.0", capsys.readouterr().out)
+
+
+@pytest.mark.parametrize("words", [["evaluate", "--scans"], ["train", "--pictures"]])
+def test_an_option_for_drawings_is_refused_for_characters(unipen, capsys, words):
+    assert main([*words, unipen, "--grammar", "numerals"]) == 2
+    assert words[1] in capsys.readouterr().err
+
+
+def test_training_repeats_and_its_weights_can_be_used(unipen, tmp_path):
     pytest.importorskip("sklearn")
-    samples = [Sample(sign, trace_of(written(sign)), "2") for sign in OUTLINES] * 3
     for name in "ab":
-        train(samples, seed=1).save(tmp_path / f"{name}.npz")
+        assert main(["train", unipen, "--grammar", "numerals", "--seed", "1", "-o", f"{tmp_path}/{name}.npz"]) == 0
     assert (tmp_path / "a.npz").read_bytes() == (tmp_path / "b.npz").read_bytes()
     assert len(Weights.load(tmp_path / "a.npz").types) == 11
     assert numbers(written("7"), scores=tmp_path / "a.npz") == ["7"]

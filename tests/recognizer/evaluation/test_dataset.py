@@ -1,7 +1,7 @@
 import pytest
 
 from recognizer import InputError
-from recognizer.evaluation.dataset import has_lists, list_drawings
+from recognizer.evaluation.dataset import has_splits, list_drawings
 
 
 def make(folder, files, train=None, test=None):
@@ -27,7 +27,7 @@ def test_lists_with_crlf_name_files_in_a_subfolder(tmp_path):
 def test_a_plain_folder_is_all_of_its_inkml(tmp_path):
     make(tmp_path, ["b.INKML", "a.inkml", "notes.txt", "._a.inkml"])
     assert names(tmp_path, "train") == names(tmp_path, "test") == ["a.inkml", "b.INKML"]
-    assert not has_lists(tmp_path)
+    assert not has_splits(tmp_path)
 
 
 @pytest.mark.parametrize("train", ["a.inkml\nt.inkml\n", None])

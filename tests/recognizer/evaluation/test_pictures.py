@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from PIL import Image
 
 from recognizer import Diagram, Edge, Ink, InputError, Node, Text
-from recognizer.evaluation.dataset import has_lists, labelled_types, list_cases
+from recognizer.evaluation.dataset import has_splits, labelled_types, list_cases
 from recognizer.evaluation.matching import overlap
 from recognizer.evaluation.measures import compare, only
 from recognizer.evaluation.pictures import read_labels, scan
@@ -87,7 +87,7 @@ def test_subfolders_are_splits_and_a_picture_without_labels_is_no_case(labels, t
     train, test = labels(BOXES, "train/a.jpg"), labels(BOXES, "test/b.PNG")
     (tmp_path / "model.png").touch()
     assert [list_cases(tmp_path, split) for split in ("train", "test", "all")] == [[train], [test], [test, train]]
-    assert has_lists(tmp_path) and list_cases(tmp_path / "train", "test") == [train]
+    assert has_splits(tmp_path) and list_cases(tmp_path / "train", "test") == [train]
 
 
 def annotated():

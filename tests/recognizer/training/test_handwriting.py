@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 from recognizer import Diagram, Ink, InputError, Text
+from recognizer.evaluation.unipen import read_samples
 from recognizer.readers import Annotated
 from recognizer.text.alphabet import CLASS, SIGNS
 from recognizer.text.model import Model
@@ -14,7 +15,6 @@ from recognizer.text.network import sign_probabilities
 from recognizer.text.reader import bundled_model
 from recognizer.training.generator.font import forms
 from recognizer.training.handwriting import corpus, mining, run
-from recognizer.training.handwriting.unipen import read_samples
 
 
 def strokes_of(text):
