@@ -86,9 +86,8 @@ class _Surroundings:
         ends = np.array(
             [self.figure.start, self.figure.end, *(page.corners[i][e] for i in connector.pieces for e in (0, -1))]
         )
-        table = page.memo.get(
-            (ends.tobytes(), page.outlines[pieces].tobytes()), lambda: _gaps(ends, page.outlines[pieces])
-        )
+        outlines = page.outlines[pieces]
+        table = page.memo.get((ends.tobytes(), outlines.tobytes()), lambda: _gaps(ends, outlines))
         gaps = dict(zip(pieces, table, strict=True))
         unit = float(page.unit[connector.pieces[0]])
         self.closeness: dict[Proposal, list[float]] = {}
@@ -96,8 +95,8 @@ class _Surroundings:
         for other in others:
             span = other.bounds[1] - other.bounds[0]
             reach = _NODE_REACH * math.sqrt(span.real * span.imag) if other.role == NODE else _LINE_REACH * unit
-            columns = zip(*[gaps[i] for i in other.pieces], strict=True)
-            odds = [_TOUCHING - _FADE * min(column) / (reach + TINY) for column in columns]
+            nearest = map(min, *map(gaps.get, other.pieces)) if other.pieces[1:] else gaps[other.pieces[0]]
+            odds = [_TOUCHING - _FADE * gap / (reach + TINY) for gap in nearest]
             if other.role == NODE:
                 least = odds[2] - _ELSEWHERE if odds[2] > max(odds[:2]) + 1 else _FARTHEST
                 self.closeness[other] = [max(value, least, _FARTHEST) for value in odds[:2]]

@@ -5,7 +5,8 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property, partial
-from typing import TYPE_CHECKING, Any, NamedTuple
+from operator import itemgetter
+from typing import TYPE_CHECKING, Any
 
 from recognizer.grammar import Grammar
 from recognizer.grammar.checks import TEMPLATE
@@ -41,16 +42,10 @@ Zone = tuple[str, Figure] | None
 Sighted = Mapping[int, Mapping[str, float]]
 
 
-class _Way(NamedTuple):
-    """A rule's body matched so far. `barred` holds the parts that the callers have taken."""
-
-    names: dict[str, Figure]
-    taken: Figure | None
-    zone: Zone
-    fit: float
-    barred: int
-
-
+_Way = tuple[dict[str, Figure], Figure | None, Zone, float, int]
+"""A rule's body matched so far: its variables, what it has taken, where it looks next, its fit, and the parts that its
+callers have taken. A drawing makes thousands, and a named tuple takes ten times as long to make."""
+_fit = itemgetter(3)
 _Run = Callable[[list[_Way]], list[_Way]]
 
 
@@ -70,7 +65,8 @@ class _Terminals:
         self.ink, self._groups, self._kin, self.sighted = ink, groups, kin, sighted
         self.scores: dict[int, dict[str, float]] = {}
         self._loose = loose
-        self.lengths: list[float] = ink.length.tolist()
+        self._lengths: list[float] = ink.length.tolist()
+        self._totals: dict[int, float] = {}
         self._pools: dict[str, Pool] = {}
         self._segments: list[list[Figure]] = []
         part = 1
@@ -79,9 +75,14 @@ class _Terminals:
             self._segments.append([Figure(e, (0, 0), 1 << i, part << k, abs(e[1] - e[0])) for k, e in enumerate(ends)])
             part <<= len(ends)
 
+    def length(self, pieces: int) -> float:
+        if pieces not in self._totals:
+            self._totals[pieces] = sum(self._lengths[i] for i in members(pieces))
+        return self._totals[pieces]
+
     def _whole(self, pieces: Sequence[int], course: tuple[complex, ...], hooks: tuple[float, float]) -> Figure:
         parts = sum(segment.parts for i in pieces for segment in self._segments[i])
-        return Figure(course, hooks, mask_of(pieces), parts, sum(self.lengths[i] for i in pieces))
+        return Figure(course, hooks, mask_of(pieces), parts, sum(self._lengths[i] for i in pieces))
 
     def pool(self, terminal: str) -> Pool:
         """The terminals of one kind, each in both directions."""
@@ -107,13 +108,21 @@ class Matcher:
 
     def __init__(self, grammar: Grammar) -> None:
         self.grammar = grammar
-        self._bodies = {name: [self._compiled(r.body, r) for r in rules] for name, rules in grammar.rules.items()}
+        self._calls = {
+            name: [step for rule in rules for step in steps_in(rule.body) if isinstance(step, Call)]
+            for name, rules in grammar.rules.items()
+        }
+        self._reach: dict[str, list[str]] = {}
+        self._bodies = {
+            name: [([p.text for p in r.head.arguments], self._compiled(r.body, r)) for r in rules]
+            for name, rules in grammar.rules.items()
+        }
         self._memo: dict[tuple[Any, ...], list[Match]] = {}
         self._budget = self._depth = 0
         self.sought: dict[str, set[str]] = {}
         self.tracing = [name for name in grammar.types if not set(TRACED).isdisjoint(self._reached(name))]
         for name in grammar.types if grammar.templates else ():
-            calls = (call for callee in self._reached(name) for call in self._calls(callee))
+            calls = (call for callee in self._reached(name) for call in self._calls.get(callee, ()))
             if own := {call.arguments[0].text for call in calls if call.name.text == TEMPLATE}:
                 self.sought[name] = own
 
@@ -188,31 +197,32 @@ class Matcher:
 
     def _share(self, figure: Figure) -> float:
         """How well the figure's terminals explain the pieces that it claims."""
-        explained = (figure.drawn + TINY) / (sum(self._terminals.lengths[i] for i in members(figure.pieces)) + TINY)
+        explained = (figure.drawn + TINY) / (self._terminals.length(figure.pieces) + TINY)
         return min(1.0, max(0.0, (explained - _UNEXPLAINED) / (_EXPLAINED - _UNEXPLAINED)))
 
     def _call(self, name: str, arguments: tuple[Figure, ...], zone: Zone, barred: int) -> list[Match]:
-        if name not in self.grammar.rules:
-            if self._terminals.tracer:
-                return []
-            pool = self._terminals.pool(name)
-            work = pool.work
-            found = pool.within(*zone) if zone else [(figure, 1.0) for figure in pool.figures]
-            self._budget -= (pool.work - work) // _TESTS_A_STEP
-            return found
         key = name, arguments, zone, barred
-        if key not in self._memo:
+        if (found := self._memo.get(key)) is None:
             if self._depth > _DEEPEST_CALL or barred.bit_count() > 20 * _MOST_ROUNDS:
                 return []
-            rules = self.grammar.rules[name]
             self._depth += 1
             ways = []
-            for rule, body in zip(rules, self._bodies[name], strict=True):
-                names = {p.text: a for p, a in zip(rule.head.arguments, arguments, strict=True)}
-                ways += body([_Way(names, None, zone, 1.0, barred)])
+            for parameters, body in self._bodies[name]:
+                ways += body(
+                    [(dict(zip(parameters, arguments, strict=True)) if parameters else {}, None, zone, 1.0, barred)]
+                )
             self._depth -= 1
-            self._memo[key] = [(way.taken, way.fit) for way in _distinct(ways) if way.taken]
-        return self._memo[key]
+            found = self._memo[key] = [(taken, fit) for _, taken, _, fit, _ in _distinct(ways) if taken]
+        return found
+
+    def _pooled(self, terminal: str, zone: Zone) -> list[Match]:
+        if self._terminals.tracer:
+            return []
+        pool = self._terminals.pool(terminal)
+        work = pool.work
+        found = pool.within(*zone) if zone else [(figure, 1.0) for figure in pool.figures]
+        self._budget -= (pool.work - work) // _TESTS_A_STEP
+        return found
 
     def _compiled(self, step: Step, rule: Rule) -> _Run:
         if isinstance(step, Choice):
@@ -223,14 +233,16 @@ class Matcher:
                 for option in options:
                     going = ways
                     for run in option:
-                        going = going and run(going)
+                        if not going:
+                            break
+                        going = run(going)
                     found += going
                 return found
 
-            return choose
+            return options[0][0] if len(options) == len(options[0]) == 1 else choose
         if isinstance(step, At):
             zone, anchor = step.zone.text, step.anchor.text
-            return lambda ways: [_Way(w.names, w.taken, (zone, _value(w, anchor)), w.fit, w.barred) for w in ways]
+            return lambda ways: [(w[0], w[1], (zone, _value(w, anchor)), w[3], w[4]) for w in ways]
         if isinstance(step, Repeat):
             return self._repeat(step, rule)
         if not (condition := condition_of(step.name.text, self.grammar.rules)):
@@ -240,16 +252,21 @@ class Matcher:
 
     def _condition(self, call: Call, condition: str) -> _Run:
         takes, test = CONDITIONS[condition]
-        variables = [a.text for a in call.arguments if a.kind == "VARIABLE"]  # they always come first
+        variables = [(place, a.text) for place, a in enumerate(call.arguments) if takes[place] == "f"]
         constants = [
-            self._constant(a, letter) for a, letter in zip(call.arguments, takes, strict=True) if letter != "f"
+            None if letter == "f" else self._constant(a, letter)
+            for a, letter in zip(call.arguments, takes, strict=True)
         ]
 
         def run(ways: list[_Way]) -> list[_Way]:
             self._budget -= len(ways)
-            ink = self._terminals.ink
-            fits = [w.fit * test(ink, *[_value(w, name) for name in variables], *constants) for w in ways]
-            return [_Way(w[0], w[1], w[2], fit, w[4]) for w, fit in zip(ways, fits, strict=True) if fit > _LEAST_FIT]
+            ink, arguments, found = self._terminals.ink, list(constants), []
+            for names, taken, zone, fit, barred in ways:
+                for place, name in variables:
+                    arguments[place] = names.get(name) or taken
+                if (fit := fit * test(ink, *arguments)) > _LEAST_FIT:
+                    found.append((names, taken, zone, fit, barred))
+            return found
 
         return run
 
@@ -274,38 +291,43 @@ class Matcher:
         template = call.arguments[0].text if name == TEMPLATE else None
         limits = tuple(float(argument.text) for argument in call.arguments) if name in TRACED else None
         passed = () if template or limits else call.arguments
+        is_rule = name in self.grammar.rules
 
         def run(ways: list[_Way]) -> list[_Way]:
-            found = []
+            found: list[_Way] = []
             for way in ways:
                 if self._budget <= 0:
                     break
-                barred = way.barred | (way.taken.parts if way.taken else 0)
-                arguments = tuple(_value(way, argument.text) for argument in passed)
-                if limits is None:
-                    matches = self._call(name, arguments, way.zone, barred if recursive else 0)
+                names, taken, zone, fit, barred = way
+                used = barred | taken.parts if taken else barred
+                if limits is not None:
+                    matches = self._traced(name, limits, zone)
+                elif is_rule:
+                    arguments = tuple([_value(way, argument.text) for argument in passed]) if passed else ()
+                    matches = self._call(name, arguments, zone, used if recursive else 0)
                 else:
-                    matches = self._traced(name, limits, way.zone)
+                    matches = self._pooled(name, zone)
                 if template:
-                    matches = [(f, fit * self._terminals.sighted[f.pieces].get(template, 0.0)) for f, fit in matches]
+                    matches = [(f, own * self._terminals.sighted[f.pieces].get(template, 0.0)) for f, own in matches]
                 self._budget -= 1 + len(matches)
-                for figure, fit in matches:
-                    if not figure.parts & barred and way.fit * fit > _LEAST_FIT:
-                        names = {**way.names, result: figure} if result else way.names
-                        found.append(_Way(names, _joined(way, figure), None, way.fit * fit, way.barred))
-            most = (_WAYS_AN_EDGE if self._terminals.tracer else _WAYS_A_PIECE) * (len(self._terminals.ink) + 2)
-            return sorted(found, key=lambda way: -way.fit)[:most] if len(found) > most and ways[0].zone else found
+                for figure, own in matches:
+                    if not figure.parts & used and fit * own > _LEAST_FIT:
+                        whole = _joined(taken, zone, figure) if taken else figure
+                        found.append(({**names, result: figure} if result else names, whole, None, fit * own, barred))
+            if len(found) > _WAYS_A_PIECE and ways[0][2]:
+                most = (_WAYS_AN_EDGE if self._terminals.tracer else _WAYS_A_PIECE) * (len(self._terminals.ink) + 2)
+                return _best(found, most) if len(found) > most else found
+            return found
 
         return run
 
-    def _calls(self, name: str) -> list[Call]:
-        return [s for rule in self.grammar.rules.get(name, ()) for s in steps_in(rule.body) if isinstance(s, Call)]
-
     def _reached(self, name: str) -> list[str]:
-        reached = [name]
-        for callee in reached:
-            reached += [n for n in dict.fromkeys(call.name.text for call in self._calls(callee)) if n not in reached]
-        return reached
+        if name not in self._reach:
+            reached = self._reach[name] = [name]
+            for caller in reached:
+                callees = dict.fromkeys(call.name.text for call in self._calls.get(caller, ()))
+                reached += [callee for callee in callees if callee not in reached]
+        return self._reach[name]
 
     def _repeat(self, step: Repeat, rule: Rule) -> _Run:
         body, greedy = self._compiled(step.body, rule), step.keyword.text == "ALL"
@@ -313,16 +335,17 @@ class Matcher:
 
         def run(ways: list[_Way]) -> list[_Way]:
             found = []
-            for way in _varied(ways) if greedy else ways:
-                rounds = [[way]]
-                while rounds[-1] and len(rounds) <= _MOST_ROUNDS:
+            for way in _varied(ways) if greedy and len(ways) > 1 else ways:
+                names, ends, reached = way[0], [way], [way]
+                for _ in range(_MOST_ROUNDS):
                     # During a round, the rule's result stands for what was taken before that round.
-                    ends = body([_Way({result: _value(w, ""), **way.names}, *w[1:]) for w in rounds[-1]])
+                    if not (ends := body([({result: _value(w, ""), **names}, w[1], w[2], w[3], w[4]) for w in ends])):
+                        break
                     if len(ends) > 1:
-                        ends = sorted(_distinct(ends), key=lambda end: -end.fit)[: 1 if greedy else _WAYS_A_ROUND]
-                    rounds.append([_Way(way.names, *end[1:]) for end in ends])
-                reached = [w for made in rounds for w in made]
-                found += [reached[-1]._replace(fit=way.fit)] if greedy else reached
+                        ends = _best(_distinct(ends), 1 if greedy else _WAYS_A_ROUND)
+                    ends = [(names, taken, zone, fit, barred) for _, taken, zone, fit, barred in ends]
+                    reached += ends
+                found += [(*reached[-1][:3], way[3], way[4])] if greedy else reached
             return _distinct(found)
 
         return run
@@ -330,38 +353,40 @@ class Matcher:
 
 def _value(way: _Way, name: str) -> Figure:
     """A variable that no step has bound is the rule's result: all that it has taken so far."""
-    figure = way.names.get(name) or way.taken
+    figure = way[0].get(name) or way[1]
     assert figure is not None  # the grammar's checks see to it
     return figure
 
 
-def _joined(way: _Way, figure: Figure) -> Figure:
+def _joined(taken: Figure, zone: Zone, figure: Figure) -> Figure:
     """What is found at an end goes on with the course; what is found elsewhere only adds its ink."""
-    taken = way.taken
-    if taken is None:
-        return figure
-    if way.zone is None or way.zone[0] == "end":
+    if zone is None or zone[0] == "end":
         return taken.then(figure)
-    if way.zone[0] == "start":
+    if zone[0] == "start":
         return figure.reversed().then(taken)
     pieces, parts = taken.pieces | figure.pieces, taken.parts | figure.parts
-    return Figure(taken.course, taken.hooks, pieces, parts, taken.drawn + figure.drawn, taken.joints + figure.joints)
+    drawn, joints = taken.drawn + figure.drawn, taken.joints + figure.joints
+    return Figure(taken.course, taken.hooks, pieces, parts, drawn, joints, taken.size)
 
 
 def _marked(joint: Call, ways: list[_Way]) -> list[_Way]:
     """The ways with one more mark of a joint."""
     figure, at, name = (word.text for word in joint.arguments)
-    marked = []
+    marked: list[_Way] = []
     for way in ways:
         taken, place = _value(way, ""), _value(way, figure).course[-(at == "end")]
-        marked.append(way._replace(taken=replace(taken, joints=(*taken.joints, (name, place)))))
+        marked.append((way[0], replace(taken, joints=(*taken.joints, (name, place))), *way[2:]))
     return marked
+
+
+def _best(ways: list[_Way], count: int | None = None) -> list[_Way]:
+    return sorted(ways, key=_fit, reverse=True)[:count]
 
 
 def _varied(ways: list[_Way]) -> list[_Way]:
     """The best way to each set of pieces in each general direction. A retraced shape has a great many ways."""
     best: dict[tuple[int, bool, bool], _Way] = {}
-    for way in sorted(ways, key=lambda way: -way.fit):
+    for way in _best(ways):
         figure = _value(way, "")
         best.setdefault((figure.pieces, figure.chord.real > 0, figure.chord.imag > 0), way)
     return list(best.values())
@@ -369,10 +394,12 @@ def _varied(ways: list[_Way]) -> list[_Way]:
 
 def _distinct(ways: list[_Way]) -> list[_Way]:
     """The best way to each figure."""
+    if len(ways) == 1 and ways[0][1]:
+        return ways
     best: dict[tuple[Any, ...], _Way] = {}
     for way in ways:
-        if way.taken:
-            key = way.taken.parts, way.taken.course[0], way.taken.course[-1], way.taken.joints
-            if key not in best or way.fit > best[key].fit:
+        if taken := way[1]:
+            key = taken.parts, taken.course[0], taken.course[-1], taken.joints
+            if _fit(way) > _fit(best.setdefault(key, way)):
                 best[key] = way
     return list(best.values())

@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from recognizer.grammar.figures import Figure, arrival
+from recognizer.grammar.figures import Figure
 from recognizer.grammar.zones import end
 from recognizer.ink import Array
 from recognizer.primitives.pieces import Pieces, members
@@ -67,7 +67,10 @@ def _condition(takes: str) -> Callable[[Callable[..., float]], Callable[..., flo
 
 
 def between(value: float, low: float, high: float, margin: float) -> float:
-    return 1.0 if low <= value <= high else max(0.0, 1 - max(low - value, value - high) / margin)
+    if low <= value <= high:
+        return 1.0
+    beyond = (low - value if low - value > value - high else value - high) / margin
+    return 1 - beyond if beyond < 1 else 0.0
 
 
 def angle_between(direction: complex, low: float, high: float) -> float:
@@ -94,7 +97,7 @@ def heading(ink: Pieces, figure: Figure, low: float, high: float) -> float:
 @_condition("fenn")
 def runs(ink: Pieces, figure: Figure, at: int, low: float, high: float) -> float:
     """The direction in which the course leaves its start (`at` is 0), or reaches its end (-1)."""
-    return angle_between(arrival(figure.course) if at else -arrival(figure.course[::-1]), low, high)
+    return angle_between(figure.arrival if at else figure.departure, low, high)
 
 
 @_condition("fenn")
@@ -118,7 +121,7 @@ def joint(ink: Skeleton, figure: Figure, at: int, name: str) -> float:
 
 @_condition("ffnn")
 def turns(ink: Pieces, first: Figure, second: Figure, low: float, high: float) -> float:
-    return angle_between(-arrival(second.course[::-1]) * arrival(first.course).conjugate(), low, high)
+    return angle_between(second.departure * first.arrival.conjugate(), low, high)
 
 
 @_condition("f")
@@ -172,7 +175,12 @@ def convex(ink: Pieces, figure: Figure) -> float:
 @_condition("f")
 def rounded(ink: Pieces, figure: Figure) -> float:
     """The ink keeps away from all four corners of its box."""
-    points, _, width = _squared(ink, figure.pieces)
+    return _rounded(ink, figure.pieces)
+
+
+@functools.lru_cache(maxsize=16)
+def _rounded(ink: Pieces, pieces: int) -> float:
+    points, _, width = _squared(ink, pieces)
     across, down = np.minimum(points.real, 1 - points.real) * width, np.minimum(points.imag, 1 - points.imag)
     return between(float(np.hypot(across, down).min()) / min(width, 1), 0.15, math.inf, 0.1)
 
@@ -180,7 +188,12 @@ def rounded(ink: Pieces, figure: Figure) -> float:
 @_condition("f")
 def elliptic(ink: Pieces, figure: Figure) -> float:
     """The ink follows an ellipse of any tilt: with its spread made even, it keeps one distance from its centre."""
-    points = _squared(ink, figure.pieces)[0] - (0.5 + 0.5j)
+    return _elliptic(ink, figure.pieces)
+
+
+@functools.lru_cache(maxsize=16)
+def _elliptic(ink: Pieces, pieces: int) -> float:
+    points = _squared(ink, pieces)[0] - (0.5 + 0.5j)
     skew = (points**2).mean() / ((np.abs(points) ** 2).mean() + TINY)
     radii = np.abs(points - skew / (1 + math.sqrt(max(0.0, 1 - abs(skew) ** 2))) * points.conj())
     return between(float(radii.std() / (radii.mean() + TINY)), 0, 0.05, 0.06)
@@ -226,7 +239,7 @@ def hooked(ink: Pieces, figure: Figure) -> float:
 @_condition("ff")
 def trails(ink: Pieces, barb: Figure, shaft: Figure) -> float:
     """The figure lies behind the end of the shaft and off to a side, as the barbs of a head do."""
-    back = arrival(shaft.course).conjugate() / barb.size
+    back = shaft.arrival.conjugate() / barb.size
     points = [(point - shaft.end) * back for point in barb.course]
     spread = max(abs(point.imag) for point in points)
     behind = max(point.real for point in points) - min(point.real for point in points)
@@ -240,7 +253,7 @@ def like(ink: Pieces, figure: Figure, symbol: SymbolType) -> float:
 
     A type with terminals may lie in any orientation.
     """
-    return max(_likeness(ink, figure.pieces, way) for way in appearances(symbol))
+    return max([_likeness(ink, figure.pieces, way) for way in appearances(symbol)])
 
 
 @_condition("fp")

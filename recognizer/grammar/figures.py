@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise
@@ -34,11 +35,12 @@ class Figure:
     parts: int
     drawn: float
     joints: tuple[tuple[str, complex], ...] = ()
-    size: float = field(init=False)
+    size: float = 0.0
+    _arrival: complex = field(default=0j, init=False)
+    _departure: complex = field(default=0j, init=False)
 
     def __post_init__(self) -> None:
-        first = self.course[0]
-        self.size = max([abs(point - first) for point in self.course]) + TINY
+        self.size = self.size or _reach(self.course[0], self.course)
 
     @property
     def start(self) -> complex:
@@ -56,6 +58,17 @@ class Figure:
     def length(self) -> float:
         return sum(abs(b - a) for a, b in pairwise(self.course)) + TINY
 
+    @property
+    def arrival(self) -> complex:
+        self._arrival = self._arrival or arrival(self.course)
+        return self._arrival
+
+    @property
+    def departure(self) -> complex:
+        """The unit direction in which the course leaves its start."""
+        self._departure = self._departure or -arrival(self.course[::-1])
+        return self._departure
+
     def reversed(self) -> Figure:
         return Figure(self.course[::-1], self.hooks[::-1], self.pieces, self.parts, self.drawn, self.joints)
 
@@ -64,15 +77,24 @@ class Figure:
         hooks = self.hooks[0], other.hooks[1]
         pieces, parts = self.pieces | other.pieces, self.parts | other.parts
         drawn, joints = self.drawn + other.drawn, self.joints + other.joints
-        return Figure(self.course + other.course, hooks, pieces, parts, drawn, joints)
+        size = max(self.size, _reach(self.course[0], other.course))
+        return Figure(self.course + other.course, hooks, pieces, parts, drawn, joints, size)
+
+
+def _reach(origin: complex, points: Sequence[complex]) -> float:
+    farthest = 0.0
+    for point in points:
+        if (gap := abs(point - origin)) > farthest:
+            farthest = gap
+    return farthest + TINY
 
 
 def arrival(course: Sequence[complex]) -> complex:
     """The unit direction in which a course reaches its end, past any small wiggle there."""
-    steps = [course[-1] - point for point in course[-2::-1]]
-    reach = 0.12 * max(map(abs, steps))
-    for step in steps:
-        if abs(step) > reach:
+    last = course[-1]
+    reach = 0.12 * max([abs(last - point) for point in course])
+    for point in course[-2::-1]:
+        if abs(step := last - point) > reach:
             return step / abs(step)
     return 1 + 0j
 
@@ -83,26 +105,33 @@ def _without_hook(corners: Sequence[complex], unit: float) -> tuple[Sequence[com
     for k in range(1, len(corners) - 1):
         before, after = corners[k] - corners[k - 1], corners[k + 1] - corners[k]
         travelled = max(travelled, abs(corners[k] - corners[0]))
+        longest = min(_LONGEST_HOOK * travelled, _LARGEST_HEAD * unit)
+        if abs(corners[-1] - corners[k]) >= longest:
+            continue
         rest = max(abs(point - corners[k]) for point in corners[k + 1 :])
         goes_back = (after * before.conjugate()).real < _SHARP * abs(after) * abs(before)
         curls = len(corners) - k > 3 and rest < min(_HOOK_SLACK * abs(before), 1.5 * unit)
-        if rest < min(_LONGEST_HOOK * travelled, _LARGEST_HEAD * unit) and (goes_back or curls):
+        if rest < longest and (goes_back or curls):
             return corners[: k + 1], rest
     return corners, 0.0
 
 
+@functools.lru_cache(maxsize=64)
 def unhooked(ink: Pieces, piece: int) -> tuple[tuple[complex, ...], tuple[float, float]]:
     """A piece's course, and the sizes of the hooks taken off its start and its end."""
     corners = ink.corners[piece]
     if len(corners) > 1 and abs(corners[-1] - corners[0]) < _RING_GAP * ink.size[piece]:
         return tuple(corners), (0.0, 0.0)
-    course, at_end = _without_hook(corners, ink.unit[piece])
-    course, at_start = _without_hook(course[::-1], ink.unit[piece])
+    unit = float(ink.unit[piece])
+    course, at_end = _without_hook(corners, unit)
+    course, at_start = _without_hook(course[::-1], unit)
     return tuple(course[::-1]) if len(course) > 1 else (course[0],) * 2, (at_start, at_end)
 
 
 def spine(ink: Pieces, pieces: Sequence[int]) -> tuple[complex, ...]:
     """The longest onward course through some pieces: a connector's line without its heads."""
+    if len(pieces) == 1:
+        return unhooked(ink, pieces[0])[0]
     ranked = sorted(pieces, key=lambda i: -ink.size[i])
     least = _LEAST_LEG * min(ink.size[ranked[0]], _LARGEST_HEAD * ink.unit[ranked[0]])
     courses = [unhooked(ink, i)[0] for i in ranked if ink.size[i] >= least]

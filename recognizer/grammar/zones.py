@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from itertools import pairwise
+from operator import itemgetter
 
 from recognizer.grammar.figures import Figure
 from recognizer.primitives.pieces import Pieces, members
@@ -28,17 +29,20 @@ class Pool:
 
     def within(self, zone: str, anchor: Figure) -> list[tuple[Figure, float]]:
         """The terminals in a zone of the anchor, each with how well it lies there, best first."""
-        if (zone, anchor) not in self._found:
+        if (found := self._found.get((zone, anchor))) is None:
             if anchor.pieces not in self._near:
                 reach = anchor.pieces
                 for i in members(anchor.pieces):
                     reach |= self._kin[i]
                 self._near[anchor.pieces] = [f for i in members(reach) for f in self._on_piece.get(i, ())]
-            test, ink = ZONES[zone], self.ink
-            fits = [(f, test(ink, anchor, f)) for f in self._near[anchor.pieces] if not f.parts & anchor.parts]
-            self.work += len(fits) * (1 + len(anchor.course) // 8)
-            self._found[zone, anchor] = sorted((h for h in fits if h[1] > 0), key=lambda h: -h[1])[:_MOST_IN_ZONE]
-        return self._found[zone, anchor]
+            test, ink, used = ZONES[zone], self.ink, anchor.parts
+            free = [figure for figure in self._near[anchor.pieces] if not figure.parts & used]
+            self.work += len(free) * (1 + len(anchor.course) // 8)
+            found = self._found[zone, anchor] = [(f, fit) for f in free if (fit := test(ink, anchor, f)) > 0]
+            if len(found) > 1:
+                found.sort(key=itemgetter(1), reverse=True)
+                del found[_MOST_IN_ZONE:]
+        return found
 
 
 def _meeting(gap: float, one: float, other: float) -> float:

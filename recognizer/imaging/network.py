@@ -99,7 +99,7 @@ def _convolved(weights: Weights, name: str, x: Array, stride: int = 1, shift: Ar
         band = y[top : top + step]
         np.matmul(windows[top : top + step].reshape(-1, len(kernel)), kernel, out=band.reshape(-1, outputs))
         band += bias
-        np.maximum(band, 0, out=band)
+        band.clip(0, np.inf, out=band)
     return y.reshape(rows, columns, outputs)
 
 

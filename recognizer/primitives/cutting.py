@@ -48,7 +48,9 @@ def cut_at_rings(line: Array, smallest: float, rings: int = _MOST_RINGS) -> list
 
 def _largest_ring(points: Array, spacing: float) -> tuple[int, int] | None:
     gap = np.abs(points - points[:, None])
-    first, last = np.nonzero(gap < (_WIDEST_GAP * spacing) * _SPAN)
+    first, last = np.divmod(np.flatnonzero(gap < (_WIDEST_GAP * spacing) * _SPAN), _SAMPLES)
+    if not len(first):
+        return None
     swept = np.concatenate([[0], (points[:-1].conj() * points[1:]).imag.cumsum()])
     area = np.abs(swept[last] - swept[first] + (points[last].conj() * points[first]).imag) / 2
     area[area < _THINNEST * (spacing * (last - first)) ** 2] = 0

@@ -73,8 +73,8 @@ class Page(Pieces):
 
     def coarse_unit(self, pieces: Sequence[int]) -> float:
         """Their mean unit, in half octaves from their size, so that one more letter nearby rarely moves it."""
-        size = float(self.size[pieces].max()) or 1.0
-        return size * 2 ** (round(2 * math.log2(float(self.unit[pieces].mean()) / size)) / 2)
+        size = max(map(self.size.item, pieces)) or 1.0
+        return size * 2 ** (round(2 * math.log2(sum(map(self.unit.item, pieces)) / len(pieces) / size)) / 2)
 
     @cached_property
     def neighbours(self) -> list[list[int]]:

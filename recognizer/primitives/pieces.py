@@ -46,7 +46,7 @@ class Pieces:
 
     @cached_property
     def _corner_indices(self) -> list[Array]:
-        tolerance = np.clip(_CORNER_OF_UNIT * self.unit, _CORNER_OF_SIZE / 4 * self.size, _CORNER_OF_SIZE * self.size)
+        tolerance = (_CORNER_OF_UNIT * self.unit).clip(_CORNER_OF_SIZE / 4 * self.size, _CORNER_OF_SIZE * self.size)
         return [corner_indices(piece, t) for piece, t in zip(self.pieces, tolerance.tolist(), strict=True)]
 
     @cached_property
@@ -80,7 +80,7 @@ class Pieces:
 
     def bounds(self, pieces: Iterable[int]) -> tuple[complex, complex]:
         """The top left and bottom right corners of the box around some pieces."""
-        x0, y0, x1, y1 = zip(*(self._boxes[i] for i in pieces), strict=True)
+        x0, y0, x1, y1 = zip(*map(self._boxes.__getitem__, pieces), strict=True)
         return complex(min(x0), min(y0)), complex(max(x1), max(y1))
 
     def touching(self, pieces: Sequence[int]) -> list[list[int]]:

@@ -56,7 +56,7 @@ def _offsets(points: Array, lines: Array) -> Array:
     steps = lines[..., None, 1:] - starts
     relative = points[..., None] - starts
     share = (relative * (steps.conj() / (steps.real**2 + steps.imag**2 + TINY**2))).real
-    return np.minimum(np.maximum(share, 0), 1) * steps - relative
+    return share.clip(0, 1) * steps - relative
 
 
 def projections(points: Array, lines: Array) -> tuple[Array, Array]:
@@ -94,12 +94,14 @@ class Polylines:
 
     def __init__(self, lines: Sequence[Array]) -> None:
         counts = np.array([len(line) for line in lines])
-        self.first = counts.cumsum() - counts
+        stops = counts.cumsum()
+        self.first = stops - counts
         self.points = np.concatenate(lines)
-        steps = np.abs(np.diff(self.points, prepend=self.points[0]))
+        steps = np.empty(len(self.points))
+        np.abs(self.points[1:] - self.points[:-1], out=steps[1:])
         steps[self.first] = 1.0  # any gap will do: nothing is sampled between two lines
         self.along = steps.cumsum()
-        self.length = self.along[self.first + counts - 1] - self.along[self.first]
+        self.length = self.along[stops - 1] - self.along[self.first]
         x, y = self.points.real, self.points.imag
         self.low = np.minimum.reduceat(x, self.first) + 1j * np.minimum.reduceat(y, self.first)
         self.high = np.maximum.reduceat(x, self.first) + 1j * np.maximum.reduceat(y, self.first)

@@ -62,7 +62,7 @@ class Learned(Geometry):
                 self._rows[i][j] = row
 
     def _between(self, first: Group, second: Group) -> list[int]:
-        return [self._rows[i][j] for i in first for j in second if j in self._rows[i]]
+        return [rows[j] for rows in map(self._rows.__getitem__, first) for j in second if j in rows]
 
     def suited(self, role: str) -> list[int]:
         return self._suited[role]

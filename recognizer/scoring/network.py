@@ -71,7 +71,7 @@ class Network:
         return out
 
     def relu(self, x: Any) -> Any:
-        return np.maximum(x, 0, out=x)
+        return x.clip(0, np.inf, out=x)  # twice as quick as np.maximum
 
     def exp(self, x: Any) -> Any:
         return np.exp(x)
@@ -124,12 +124,14 @@ class Weights:
     layers: Mapping[str, Array]
     types: tuple[str, ...]
 
+    @property
+    def format(self) -> str:
+        """Which network the layers are for."""
+        return GLYPH_FORMAT if "glyph0" in self.layers else FORMAT
+
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write an .npz file, the same bytes for the same weights."""
-        arrays = {
-            "format": np.array(GLYPH_FORMAT if "glyph0" in self.layers else FORMAT),
-            "types": np.array(self.types),
-        }
+        arrays = {"format": np.array(self.format), "types": np.array(self.types)}
         arrays |= {name: layer.astype(np.float16) for name, layer in self.layers.items()}
         buffer = io.BytesIO()
         with zipfile.ZipFile(buffer, "w") as archive:

@@ -46,7 +46,7 @@ def sign_probabilities(weights: Mapping[str, Array], image: Array) -> Array:
         kernel = weights[f"conv{k}"]
         y = (windows.reshape(-1, len(kernel)) @ kernel).reshape(*windows.shape[:2], -1)
         y += weights[f"conv{k}_bias"]
-        np.maximum(y, 0, out=y)
+        y.clip(0, np.inf, out=y)
         x = x + y if layer.residual else y
     frames = np.concatenate([x[0], _lstm(weights, x[0])], axis=1)
     odds = (frames @ weights["signs"] + weights["signs_bias"]).astype(float)
