@@ -10,7 +10,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from recognizer.errors import InputError
-from recognizer.ink import Array, Box
+from recognizer.ink import LARGEST_COORDINATE, Array, Box
 
 NODE = "node"
 CONNECTOR = "connector"
@@ -19,6 +19,7 @@ RECTANGLE = "M 0 0 L 1 0 L 1 1 L 0 1 Z"
 TURNS = ("none", "quarter", "any")
 SPELLS = "spells"
 _CURVE_STEPS = 16
+_OVERHANG = 0.5  # box widths that an outline may reach out of the unit square
 _POINTS_AFTER = {"M": 1, "L": 1, "Q": 2, "C": 3, "Z": 0}
 
 
@@ -96,10 +97,16 @@ class Correction:
     instead: str | None = None
 
 
+def check_outline(outline: str) -> None:
+    """Raises InputError unless it is path data in the unit square, or not far out of it."""
+    if any(abs(line - 0.5).max() > 0.5 + _OVERHANG for line in flatten_path(outline)):
+        raise InputError("an outline lies in the unit square: its x and y run from 0 to 1")
+
+
 @functools.lru_cache(maxsize=256)
 def flatten_path(path: str) -> tuple[Array, ...]:
     """The subpaths of an outline as (n, 2) polylines with n >= 2."""
-    mistake = InputError(f"an outline is SVG path data made of M, L, Q, C and Z with x y pairs, not {path!r}")
+    mistake = InputError(f"an outline is SVG path data made of M, L, Q, C and Z with x y pairs, not {path[:200]!r}")
     if not re.fullmatch(r"\s*M[-MLQCZ\d.,\s]*", path):
         raise mistake
     lines: list[list[Array]] = []
@@ -108,6 +115,8 @@ def flatten_path(path: str) -> tuple[Array, ...]:
             points = np.array(numbers.replace(",", " ").split(), dtype=float).reshape(_POINTS_AFTER[command], 2)
         except ValueError:
             raise mistake from None
+        if not np.abs(points).max(initial=0) <= LARGEST_COORDINATE:
+            raise mistake
         if command == "M":
             lines.append([points[0]])
         elif command in "LZ":

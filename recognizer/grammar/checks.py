@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import difflib
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from typing import TypeVar
 
 from recognizer.errors import GrammarError
 from recognizer.grammar.conditions import CONDITIONS, JOINT, ON_SKELETON, condition_of
@@ -11,8 +12,10 @@ from recognizer.grammar.syntax import At, Call, Choice, Repeat, Rule, Step, Word
 from recognizer.grammar.traces import CONCAVE, CONVEX, JUMP, LINE, STARTS, TRACED
 from recognizer.grammar.zones import ZONES
 
+T = TypeVar("T")
 TEMPLATE = "TERM_TPL"
 TERMINALS = ("TERM_SEG", "TERM_CMP", "TERM_GRP", TEMPLATE, *TRACED)
+DEEPEST_CALL = 40  # of one symbol rule inside another
 _STROKES, _SKELETON = frozenset({"strokes"}), frozenset({"skeleton"})
 _OF_STROKES = ("side", "path", "ring")
 _WANTED = {
@@ -59,15 +62,14 @@ class SymbolRuleChecker:
         self, rules: Mapping[str, Sequence[Rule]], types: Collection[str], templates: Collection[str] = ()
     ) -> None:
         self.rules, self.types, self.templates = rules, types, templates
-        self._first_calls: dict[str, list[Word]] = {}
-        self._takes_ink: set[str] = set()
+        self._first_calls: dict[str, dict[str, Word]] = {}
+        self._takes_ink = dict.fromkeys(rules, False) | {terminal: terminal != JUMP for terminal in TERMINALS}
 
     def check(self, names: Sequence[str]) -> None:
         """Raises GrammarError at the first mistake in the named rules."""
-        while fresh := {n for n in names if n not in self._takes_ink and any(map(self._rule_takes, self.rules[n]))}:
-            self._takes_ink |= fresh
+        self._settle(names, self._takes_ink, lambda name: any(map(self._rule_takes, self.rules[name])))
         for name in names:
-            self._first_calls[name] = []
+            self._first_calls[name] = {}
             for rule in self.rules[name]:
                 self._check_rule(rule)
         for name in names:
@@ -77,6 +79,15 @@ class SymbolRuleChecker:
                 raise rule.head.name.place.error(f"{rule.head.name.text} can succeed or go on without taking any ink")
         self._check_grounds(names)
         self._check_joints(names)
+
+    def _settle(self, names: Sequence[str], facts: dict[str, T], find: Callable[[str], T]) -> None:
+        """Finds a fact of each rule that rests on those of the rules it calls. Each round passes it up by one call."""
+        for _ in range(DEEPEST_CALL + 2):
+            if not (changed := {name: fact for name in names if (fact := find(name)) != facts[name]}):
+                return
+            facts |= changed
+        name = self.rules[next(iter(changed))][0].head.name
+        raise name.place.error(f"{name.text} calls rules more than {DEEPEST_CALL} deep")
 
     def _check_grounds(self, names: Sequence[str]) -> None:
         """One match lies either on strokes or on the skeleton, so a sequence cannot need both."""
@@ -102,10 +113,7 @@ class SymbolRuleChecker:
                     raise call.name.place.error(f"{call.name.text} cannot follow what comes before it: {cause}")
             return left
 
-        before = None
-        while before != grounds:
-            before = dict(grounds)
-            grounds |= {name: frozenset().union(*(of(rule.body) for rule in self.rules[name])) for name in names}
+        self._settle(names, grounds, lambda name: frozenset().union(*(of(rule.body) for rule in self.rules[name])))
 
     def _check_joints(self, names: Sequence[str]) -> None:
         """A joint that only one step marks cannot close, unless that step can run twice."""
@@ -126,7 +134,7 @@ class SymbolRuleChecker:
     def _takes(self, step: Step) -> bool:
         if isinstance(step, Choice):
             return all(any(map(self._takes, option)) for option in step.options)
-        return isinstance(step, Call) and step.name.text != JUMP and step.name.text in (*TERMINALS, *self._takes_ink)
+        return isinstance(step, Call) and self._takes_ink.get(step.name.text, False)
 
     def _check_rule(self, rule: Rule) -> None:
         head = rule.head
@@ -183,7 +191,7 @@ class SymbolRuleChecker:
         self._check_arguments(step.name, step.arguments, takes, known)
         _check_numbers(step)
         if not started and name in self.rules:
-            self._first_calls[rule.head.name.text].append(step.name)
+            self._first_calls[rule.head.name.text].setdefault(name, step.name)
         if step.result and step.result.text in bound:
             raise step.result.place.error(f"{step.result.text} already names something in this rule")
         return bound | {step.result.text} if step.result else bound, started or name != JUMP
@@ -205,10 +213,9 @@ class SymbolRuleChecker:
                 raise unknown(argument, "template", self.templates)
 
     def _check_left_recursion(self, name: str) -> None:
-        waiting, seen = list(self._first_calls[name]), set()
-        for call in waiting:
-            if call.text == name:
+        waiting, seen = [name], {name}
+        for caller in waiting:
+            if call := self._first_calls[caller].get(name):
                 raise call.place.error(f"{name} calls itself before taking any ink, so it would never end")
-            if call.text not in seen:
-                seen.add(call.text)
-                waiting += self._first_calls.get(call.text, [])
+            waiting += sorted(fresh := self._first_calls[caller].keys() - seen)
+            seen |= fresh

@@ -14,6 +14,7 @@ NOTHING = "NOTHING"
 ZONES = ("from", "to")
 _MOST_PRODUCTIONS = 2000
 _MOST_EXITS = 8
+_MOST_STEPS, _DEEPEST_STEP = 100_000, 150  # of unfolding, in all and one inside another
 
 Exit = tuple[str, str]
 """A connector's type, and the rule that goes on at its tip."""
@@ -58,8 +59,8 @@ class FlowCompiler:
         self, rules: Mapping[str, Sequence[Rule]], types: Mapping[str, SymbolType], costs: Mapping[str, float]
     ) -> None:
         self.rules, self.types, self.costs = rules, types, costs
-        self.reached: set[str] = set()
         self._states = [START]
+        self._steps = self._depth = 0
 
     def productions(self) -> dict[str, tuple[Production, ...]]:
         table = {}
@@ -84,7 +85,6 @@ class FlowCompiler:
         name = call.name.text
         if name in stack:
             raise call.name.place.error(f"{name} calls itself without following a connector, so it would never end")
-        self.reached.add(name)
         draft = draft.having(through=draft.production.through | {name})
         drafts = []
         for rule in self.rules[name]:
@@ -97,6 +97,18 @@ class FlowCompiler:
         return drafts
 
     def _step(self, step: Step, draft: _Draft, scope: _Scope, stack: tuple[str, ...]) -> list[tuple[_Draft, _Scope]]:
+        self._steps += 1
+        self._depth += 1
+        if self._steps > _MOST_STEPS or self._depth > _DEEPEST_STEP:
+            cause = (
+                "nests rules and brackets too deeply" if self._depth > _DEEPEST_STEP else "unfolds into too many steps"
+            )
+            raise self.rules[stack[0]][0].head.name.place.error(f"{stack[0]} {cause}")
+        ways = self._ways(step, draft, scope, stack)
+        self._depth -= 1
+        return ways
+
+    def _ways(self, step: Step, draft: _Draft, scope: _Scope, stack: tuple[str, ...]) -> list[tuple[_Draft, _Scope]]:
         if isinstance(step, Choice):
             ends = []
             for option in step.options:

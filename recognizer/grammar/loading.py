@@ -18,14 +18,14 @@ from recognizer.grammar.checks import TERMINALS, SymbolRuleChecker, unknown
 from recognizer.grammar.conditions import BUILT_IN, CONDITIONS, YIELDING, condition_of
 from recognizer.grammar.syntax import Call, Declaration, Import, Rule, Statement, Word
 from recognizer.ink import TEXT, UNPARSED
-from recognizer.symbols import CONNECTOR, NODE, SPELLS, Correction, SymbolType, Taught, flatten_path, forms_rows
+from recognizer.symbols import CONNECTOR, NODE, SPELLS, Correction, SymbolType, Taught, check_outline, forms_rows
 from recognizer.wiring import ATTRIBUTES, wiring_of
 
 VERSION = 1
+_MOST_BYTES, _MOST_FILES, _MOST_RULES = 256 << 10, 100, 1000  # of a grammar with its imports; 20 times a bundled one
 _LOOKS = ("outline", "round", "colour", "label")
 _FORMATS = ("mermaid", "dot", "yed", "drawio", "excalidraw")
 _MISSPELT = 0.8  # likeness from which an attribute is a slip for a known one, and not the name of another format
-_OVERHANG = 0.5  # box widths that an outline may reach out of the unit square
 _RESERVED = CONDITIONS.keys() - YIELDING
 _WARNING_FIELDS = ("says", "cost", "without", "at", "replaces")
 
@@ -108,6 +108,10 @@ def statements_of(path: Path, shown: str, files: dict[Path, bytes]) -> list[Stat
     if (data := _contents(path)) is None:
         raise InputError(f"{shown}: cannot read the grammar")
     files[path] = data
+    if len(files) > _MOST_FILES or sum(len(own) for file, own in files.items() if file.suffix != ".json") > _MOST_BYTES:
+        raise InputError(
+            f"{shown}: with its imports, a grammar has at most {_MOST_FILES} files and {_MOST_BYTES >> 10} kB"
+        )
     try:
         text = data.decode("utf-16" if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)) else "utf-8-sig")
     except UnicodeDecodeError:
@@ -122,19 +126,28 @@ def statements_of(path: Path, shown: str, files: dict[Path, bytes]) -> list[Stat
             _bundled_file(target.text) if target.kind == "NAME" else Path(os.path.abspath(path.parent / target.text))
         )
         if found is not None and (library := _library_file(found)):
-            statements += _templates(target, library, files) if library not in files else []
+            statements += [] if _is_among(library, files) else _templates(target, library, files)
             continue
-        if found is None or found.suffix != ".epf" or not os.path.isfile(found):
+        if found is None or not _is_file(found, ".epf"):
             wanted = "a bundled grammar" if target.kind == "NAME" else "an .epf file beside this one, nor a library"
             raise target.place.error(f"cannot import {target.text}: it is not {wanted}")
-        if found not in files:
+        if not _is_among(found, files):
             statements += statements_of(found, str(found), files)
     return statements
 
 
 def _library_file(path: Path) -> Path | None:
     path = path / examples.SYMBOLS_FILE if os.path.isdir(path) else path
-    return path if path.suffix == ".json" and os.path.isfile(path) else None
+    return path if _is_file(path, ".json") else None
+
+
+def _is_file(path: Path, suffix: str) -> bool:
+    """A message may quote a word of an import, so a link must not lead to a file of another kind."""
+    return os.path.isfile(path) and path.suffix == path.resolve().suffix == suffix
+
+
+def _is_among(path: Path, files: Iterable[Path]) -> bool:
+    return any(map(path.samefile, files))
 
 
 def _templates(target: Word, path: Path, files: dict[Path, bytes]) -> list[Taught]:
@@ -158,6 +171,8 @@ def _compile(path: Path, shown: str, statements: Sequence[Statement | Taught], f
             if statement.head.name.text in _RESERVED:
                 raise statement.head.name.place.error(f"{statement.head.name.text} is the name of a built-in condition")
             rules.setdefault(statement.head.name.text, []).append(statement)
+            if len(rules) > _MOST_RULES:
+                raise statement.head.name.place.error(f"a grammar has at most {_MOST_RULES:,} rules")
     _shield_bundled(rules)
     declarations = [s for s in statements if isinstance(s, Declaration)]
     for declaration in declarations:
@@ -216,9 +231,11 @@ def _shield_bundled(rules: dict[str, list[Rule]]) -> None:
 
 
 def reachable(names: list[str], rules: Mapping[str, Sequence[Rule]]) -> list[str]:
+    seen = set(names)
     for name in names:
         called = (s.name.text for rule in rules[name] for s in syntax.steps_in(rule.body) if isinstance(s, Call))
-        names += [n for n in dict.fromkeys(called) if n in rules and n not in names]
+        names += (fresh := [n for n in dict.fromkeys(called) if n in rules and n not in seen])
+        seen.update(fresh)
     return names
 
 
@@ -287,10 +304,10 @@ def _symbol(declaration: Declaration, template: Taught | None) -> SymbolType:
         _check_spelling(key, (*_LOOKS, *_FORMATS))
         try:
             SymbolType(name, role, **{key.text: looks[key.text]} if key.text in looks else {})
+            if key.text == "outline":
+                check_outline(value.text)
         except InputError as error:
             raise value.place.error(str(error)) from None
-        if key.text == "outline" and any(abs(line - 0.5).max() > 0.5 + _OVERHANG for line in flatten_path(value.text)):
-            raise value.place.error("an outline lies in the unit square: its x and y run from 0 to 1")
         if key.text == "round" and looks["round"] and "outline" in looks:
             raise key.place.error("round makes a rounded box, so give either round or an outline")
     if template and not looks.keys() & {"outline", "round"}:

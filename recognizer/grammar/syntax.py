@@ -29,6 +29,7 @@ _TOKEN = re.compile(
 )
 _KEYWORD = re.compile(r"AT|MANY|ALL|TERM_[A-Z]+|SEEN|NOTHING|WARN|COST")  # variables, except where a step begins
 _DEEPEST_BRACKETS = 40
+_LARGEST_NUMBER = 1e9
 _END = "END"
 # Habits from other languages, by the text from the place of the mistake on. The first that matches is shown.
 _HINTS = {
@@ -159,6 +160,8 @@ class _Parser:
         if (word := self._next).kind not in kinds:
             self._tried += kinds
             return None
+        if word.kind == "NUMBER" and abs(float(word.text)) > _LARGEST_NUMBER:
+            raise word.place.error(f"a number is at most {_LARGEST_NUMBER:,.0f}")
         self._next, self._tried = next(self._words), []
         return word._replace(text=word.text[1:-1]) if word.kind == "STRING" else word
 
