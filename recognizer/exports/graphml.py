@@ -23,6 +23,7 @@ _SHAPES = (
     r"rectangle|roundrectangle|ellipse|parallelogram|hexagon|triangle|rectangle3d|octagon|diamond|trapezoid2?"
     r"|com\.yworks\.flowchart\.[A-Za-z0-9]+"
 )
+_NAME_TOKEN = r"[A-Za-z0-9_.:-]+"  # the schema wants an NMTOKEN for an id
 _SHARED_KEYS = {"type": "string", "text": "string", "label": "string", "score": "double"}
 _KEYS = {
     "graph": {"grammar": "string", "notes": "string"},
@@ -33,7 +34,7 @@ _KEYS = {
 
 def render(diagram: Diagram) -> bytes:
     diagram = as_graph(diagram)
-    layout, text, ids = tidy(diagram), labels(diagram), safe_ids(diagram, r".+")
+    layout, text, ids = tidy(diagram), labels(diagram), safe_ids(diagram, _NAME_TOKEN)
     root = etree.Element(f"{{{_GRAPHML}}}graphml", nsmap={None: _GRAPHML, "y": _YED})  # type: ignore[dict-item]
     for owner, keys in _KEYS.items():
         for name, type in keys.items():

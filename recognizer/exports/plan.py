@@ -114,7 +114,7 @@ class Drawing:
 def _upright(lines: list[Array]) -> Array:
     """The matrix that turns the longest walls onto the axes."""
     steps = np.concatenate([np.diff(line, axis=0) @ [1, 1j] for line in lines] or [np.zeros(1)])
-    angles = np.angle(1j * 0 + (steps / (np.abs(steps) + 1e-300)) ** 4) / 4
+    angles = np.angle((steps / (np.abs(steps) + 1e-300)) ** 4) / 4
     order = np.argsort(angles)
     weights = np.abs(steps)[order].cumsum()
     angle = float(angles[order][weights.searchsorted(weights[-1] / 2)])

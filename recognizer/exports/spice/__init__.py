@@ -7,8 +7,7 @@ from dataclasses import replace
 from itertools import count
 
 from recognizer.diagram import Diagram, Node, Problem, Text
-from recognizer.errors import InputError
-from recognizer.exports.spice.cards import FIELD, Card, card_of
+from recognizer.exports.spice.cards import FIELD, FILE_WORDS, Card, card_of, filled
 from recognizer.exports.spice.values import beside_name, is_usual, name_in, spelt, value_in
 from recognizer.wiring import LABEL, net_names, wiring_of
 
@@ -28,7 +27,7 @@ class _Netlist:
         self.diagram = diagram
         self.problems: list[Problem] = []
         self.lines: list[str] = []
-        self._taken = {*_RESERVED, *_GROUND_NAMES}
+        self._taken = {*_RESERVED, *FILE_WORDS, *_GROUND_NAMES}
         self._nets = self._named_nets()
         cards = {node: card_of(diagram.type_of(node)) for node in diagram.nodes}
         parts = {node: card for node, card in cards.items() if card and card.lines}
@@ -110,8 +109,7 @@ class _Netlist:
             return
         if "value" in used:
             fields["value"] = spelt(self._value(node, card))
-        filled = (FIELD.sub(lambda field: fields[field[1]], line) for line in lines)
-        self.lines += [line for line in filled if line not in self.lines]
+        self.lines += [own for line in lines if (own := filled(line, fields)) not in self.lines]
 
     def _value(self, node: Node, card: Card) -> float:
         blocks = [text for text in self.diagram.texts if text.owner == node.id]
@@ -165,23 +163,14 @@ def _respelt(diagram: Diagram) -> Diagram:
     return replace(diagram, nodes=tuple(nodes.values()), texts=tuple(texts))
 
 
-def has_cards(diagram: Diagram) -> bool:
-    """Whether its grammar says how to simulate it."""
-    return any("spice" in kind.exports for kind in diagram.types)
-
-
 def checked(diagram: Diagram) -> Diagram:
     """The diagram with its labels read as values, and a warning for whatever its netlist has to assume."""
-    if not has_cards(diagram):
-        return diagram
     diagram = _respelt(diagram)
     return replace(diagram, warnings=tuple(dict.fromkeys([*diagram.warnings, *_Netlist(diagram).problems])))
 
 
 def render(diagram: Diagram) -> bytes:
     """The netlist, with an operating-point analysis. No text of the drawing's reaches it but in names and comments."""
-    if not has_cards(diagram):
-        raise InputError("a SPICE netlist needs a circuit: recognize the drawing with --grammar circuit")
     netlist = _Netlist(diagram)
     warnings = dict.fromkeys((p.symbol, p.message) for p in (*diagram.warnings, *netlist.problems))
     comments = [f"* warning{f' at {symbol}' if symbol else ''}: {message}" for symbol, message in warnings]

@@ -13,8 +13,15 @@ from recognizer.wiring import wiring_of
 
 FIELD = re.compile(r"\{(\w+)\}")
 _VARIANT = "spice_if_"
-# A grammar cannot run code, and SPICE can: a card is an element or a model, and no other directive or file name.
-_LINE = re.compile(r"(?:[A-Za-z]\w*\{name\}|\.model )[-+*/=().{} \w]*|[A-Za-z]\{name\}", re.ASCII)
+# A grammar cannot run code or read a file, and SPICE can: through its directives, through code models and compiled
+# devices (the elements A and N), and through sources that play a file. A card has the classic devices and no more.
+_ELEMENTS = "BCDEFGHIJKLMOQRSTUVWZ"
+_MODELS = "r|res|c|cap|l|ind|sw|csw|d|npn|pnp|njf|pjf|nmos|pmos|vdmos|nmf|pmf|urc|ltra"
+_LINE = re.compile(
+    rf"(?:[{_ELEMENTS}]\w*\{{name\}}|\.model +(?:[-.\w]|\{{\w+\}})+ +(?:{_MODELS})(?![^ (]))[-+*/=().{{}} \w]*",
+    re.ASCII | re.IGNORECASE,
+)
+FILE_WORDS = ("file", "pwlfile", "wavefile", "scopedata")
 
 
 @dataclass(frozen=True)
@@ -29,6 +36,14 @@ class Card:
     assumes: str | None
 
 
+def filled(line: str, fields: Mapping[str, str]) -> str:
+    """A card's line with its fields filled in. Only now can its words be judged: a field may complete one."""
+    line = FIELD.sub(lambda field: fields[field[1]], line)
+    if not set(FILE_WORDS).isdisjoint(re.findall(r"\w+", line.lower())):
+        raise InputError(f"a SPICE card may not name a file, as {line[:80]!r} does")
+    return line
+
+
 def card_of(kind: SymbolType) -> Card | None:
     """None for a type that cannot be simulated. Raises InputError for an attribute that makes no sense."""
     given = kind.exports
@@ -40,7 +55,8 @@ def card_of(kind: SymbolType) -> Card | None:
         found = tuple(filter(None, map(str.strip, card.split(";"))))
         for line in found:
             if not _LINE.fullmatch(line):
-                raise InputError(f'a SPICE card of {kind.name} is like "R{{name}} ..." or ".model ...", not {line!r}')
+                wanted = 'a built-in device, like "R{name} ..." or ".model NAME NPN ..."'
+                raise InputError(f"a SPICE card of {kind.name} is {wanted}, not {line[:80]!r}")
             if unknown := set(FIELD.findall(line)) - fields:
                 raise InputError(f"the SPICE card of {kind.name} has {{{min(unknown)}}}, which is no terminal of it")
         return found

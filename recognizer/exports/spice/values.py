@@ -32,6 +32,8 @@ def name_in(label: str) -> str | None:
 
 def number_of(word: str, unit: str = "") -> float | None:
     """What 10k, 4.7uF, 4k7, 1M or 5 V stands for; None for anything else."""
+    if len(word) > _LONGEST:
+        return None
     units = _UNITS.get(unit, re.escape(unit))
     pattern = rf"([-+]?(?:\d+[.,]?\d*|[.,]\d+)(?:e[-+]?\d\d?)?) ?(meg|[pnumkgr]?)(\d*) ?(?:{units})?"
     found = re.fullmatch(pattern, word.translate(_SIGNS).strip(), re.IGNORECASE | re.ASCII)

@@ -10,7 +10,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from recognizer import recognize
+from recognizer import exports, recognize
 from recognizer.diagram import Diagram, Net, Node, Terminal, Text
 from recognizer.errors import InputError
 from recognizer.exports.spice import checked, render
@@ -190,13 +190,31 @@ def test_no_label_becomes_a_directive(label):
     assert all(re.fullmatch(r"\* [ -~]*|[RV]\w+ \w+ \w+ (DC )?[-+.\w]+", line) for line in lines[1:-3])
 
 
-@pytest.mark.parametrize("card", [".control", "R{name} {a} {b} 1; .include x", "R{name} {a} {c} 1", "R{name} 1\n.end"])
+@pytest.mark.parametrize(
+    "card",
+    [
+        *(".control", "R{name} {a} {b} 1; .include x", "R{name} {a} {c} 1", "R{name} 1\n.end", "N{name} {a} {b} m"),
+        *("a{name} {a} m", ".model m filesource(file=x)", ".model m d_process(process_file=x)", ".model m d{a}"),
+    ],
+)
 def test_a_card_is_an_element_or_a_model(card):
     kind = TYPES["resistor"]
     with pytest.raises(InputError, match="resistor"):
         card_of(replace(kind, exports={**kind.exports, "spice": card}))
 
 
+@pytest.mark.parametrize("card", ["V{name} {a} {b} PWL FILE=x", "V{name} {a} 0 wave{b}le=x"])
+def test_a_card_cannot_name_a_file_even_with_the_help_of_a_label(card):
+    types = TYPES | {"resistor": replace(TYPES["resistor"], exports={**TYPES["resistor"].exports, "spice": card})}
+    with pytest.raises(InputError, match="may not name a file"):
+        render(replace(divider(name="fi"), types=tuple(types.values())))
+    assert cards(divider(name="file"))[1] == "R1 n1 file_2 10k"
+
+
+def test_an_endless_number_is_no_value():
+    assert number_of("9" * 50_000 + "x") is None and number_of("9" * 400) is None
+
+
 def test_a_flowchart_has_no_netlist():
-    with pytest.raises(InputError, match="--grammar circuit"):
-        render(Diagram(grammar="flowchart"))
+    with pytest.raises(InputError, match="no type of the grammar flowchart has the attribute spice"):
+        exports.render(Diagram(grammar="flowchart"), "spice")
