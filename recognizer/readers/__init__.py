@@ -6,7 +6,6 @@ is a one-line `InputError` that starts with that name.
 
 from __future__ import annotations
 
-import json
 import numbers
 from typing import TYPE_CHECKING, Any
 
@@ -18,7 +17,7 @@ from recognizer.readers import annotated, inkml, record
 from recognizer.readers.annotated import Annotated
 from recognizer.readers.markup import Element, as_utf8, local_name, parse_xml
 from recognizer.readers.result import read_result
-from recognizer.readers.source import Source, name_of, opened
+from recognizer.readers.source import Source, opened, parse_json
 
 if TYPE_CHECKING:
     from recognizer.readers.picture import Show
@@ -36,7 +35,7 @@ def read_pages(source: Source, *, name: str | None = None, show: Show | None = N
     `show` sees the stages in which a picture is traced.
     """
     with opened(source, name) as data:
-        return _pages(data, name_of(source, name), show) or [Ink()]
+        return _pages(data, show) or [Ink()]
 
 
 def read_ink(source: Source, *, page: int | None = None, name: str | None = None, show: Show | None = None) -> Ink:
@@ -48,7 +47,7 @@ def read_ink(source: Source, *, page: int | None = None, name: str | None = None
             from recognizer.readers import picture
 
             return picture.read_page(data, page, show)
-        pages = _pages(data, name_of(source, name), show) or [Ink()]
+        pages = _pages(data, show) or [Ink()]
         if page is None:
             inked = [number for number, ink in enumerate(pages, 1) if ink.strokes]
             if len(inked) > 1:
@@ -71,8 +70,8 @@ def read_diagram(source: Source, *, name: str | None = None) -> Diagram:
     """A stored result: inkgraph's JSON, or annotated InkML."""
     with opened(source, name) as data:
         text = as_utf8(data)
-        if text.startswith(b"{") and not _is_excalidraw(_json(text)):
-            return read_result(text, name_of(source, name))
+        if text.startswith(b"{") and not _is_excalidraw(document := parse_json(text)):
+            return read_result(document)
         if text.startswith(b"<") and (root := inkml.find_ink(parse_xml(text))) is not None:
             diagram = annotated.read(root).diagram
             if diagram.symbols or record.is_present(root):
@@ -89,7 +88,7 @@ def written_by_inkgraph(source: Source) -> bool:
         return False
 
 
-def _pages(data: bytes, name: str, show: Show | None) -> list[Ink]:
+def _pages(data: bytes, show: Show | None) -> list[Ink]:
     if data.startswith(_ZIP):
         return _zipped(data)
     if data.startswith(_OLD_OFFICE):
@@ -102,13 +101,13 @@ def _pages(data: bytes, name: str, show: Show | None) -> list[Ink]:
     if text.startswith(b"<"):
         return _marked_up(parse_xml(text))
     if text.startswith(b"{"):
-        document = _json(text)
+        document = parse_json(text)
         if _is_excalidraw(document):
             from recognizer.readers import excalidraw
 
             return excalidraw.read(document)
         if str(document.get("format")).startswith("inkgraph/"):
-            if (ink := read_result(text, name).ink) is None:
+            if (ink := read_result(document).ink) is None:
                 raise InputError("this result holds no ink; convert it instead")
             return [ink]
     raise InputError(f"not {_FORMATS}" if text else "the file is empty")
@@ -145,15 +144,6 @@ def _inkml(data: bytes) -> Element:
     if not text.startswith(b"<") or (root := inkml.find_ink(parse_xml(text))) is None:
         raise InputError("not InkML")
     return root
-
-
-def _json(text: bytes) -> dict[str, Any]:
-    try:
-        return dict(json.loads(text))
-    except RecursionError:
-        raise InputError("the JSON is nested too deeply") from None
-    except ValueError as error:
-        raise InputError(f"the JSON is damaged or cut short: {error}") from None
 
 
 def _is_excalidraw(document: dict[str, Any]) -> bool:

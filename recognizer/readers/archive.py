@@ -8,7 +8,7 @@ import zlib
 
 from recognizer.errors import InputError
 from recognizer.readers.markup import Element, as_utf8, parse_xml
-from recognizer.readers.source import check_unpacked
+from recognizer.readers.source import check_unpacked, named
 
 _DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, OSError, ValueError, NotImplementedError)
 
@@ -42,7 +42,5 @@ class Archive:
                 data = file.read(part.file_size)
         except _DAMAGE:
             raise InputError(f"the part {name} of the archive is damaged") from None
-        try:
+        with named(name):
             return parse_xml(as_utf8(data))
-        except InputError as error:
-            raise InputError(f"{name}: {error}") from None

@@ -4,11 +4,13 @@ from __future__ import annotations
 
 import numpy as np
 
+from recognizer.errors import InputError
 from recognizer.ink import Array
 
 _PROBE_PIXELS = 256  # along the diagonal, to measure the area
 _PEN_PIXELS = 5  # across the stroke: thinner ones break up on the grid
 _MOST_PIXELS = 2500  # along the diagonal, which bounds time and memory
+_MOST_CROSSINGS = 10_000_000  # of a border with the rows of pixels, likewise
 _MARGIN = 2  # pixels
 _SPACING = 2  # pixels between the points of a stroke, as a pen would give them
 
@@ -55,6 +57,8 @@ def _filled(rings: list[Array], even_odd: bool, scale: float) -> tuple[Array, Ar
     end = (np.concatenate([np.roll(ring, -1, axis=0) for ring in rings]) - origin) * scale
     first, last = np.ceil(np.sort([start[:, 1], end[:, 1]], axis=0)).astype(int)
     counts = last - first
+    if counts.sum() > _MOST_CROSSINGS:
+        raise InputError("a filled path is too intricate to find the pen's line in it")
     edge = np.repeat(np.arange(len(start)), counts)
     rows = first[edge] + np.arange(len(edge)) - np.repeat(np.cumsum(counts) - counts, counts)
     dx, dy = (end - start)[edge].T

@@ -16,11 +16,13 @@ from recognizer.readers.notebook import DIAMOND, ELLIPSE, Notebook, corners, rot
 from recognizer.symbols import RECTANGLE, flatten_path
 
 EMU_PER_POINT = 12_700
+TWIPS_PER_POINT = 20  # Word's unit of length; it counts font sizes in half points
 Place = Callable[[Array], Array]
 """Takes (n, 2) points in the current group's coordinates to points on the page."""
 
 _EMU_PER_MILLIMETRE = 36_000
 _EMU_PER_HIMETRIC = 360
+_POINTS = {"pt": 1, "pc": 12, "pi": 12, "in": 72, "cm": 72 / 2.54, "mm": 72 / 25.4}
 _HEAD_SIZE = 9.0  # points
 _FONT_SIZE = 18.0  # points: PowerPoint's default
 _PARALLELOGRAM = "M .2 0 L 1 0 L .8 1 L 0 1 Z"
@@ -64,6 +66,8 @@ class Canvas:
         """Draw shapes and groups. `frame` serves those that have no position of their own."""
         for element in elements:
             tag = local_name(element)
+            if _is_hidden(element):
+                continue
             if tag == "contentPart":
                 self._ink(element, place, frame)
             elif tag in ("sp", "cxnSp", "wsp"):
@@ -124,9 +128,12 @@ class Canvas:
 
 
 def word_value(element: Element | None, attribute: str, default: float = 0.0) -> float:
-    """A numeric attribute in the element's own namespace, as Word writes them. Lengths in points become twips."""
-    value = None if element is None else element.get(element.tag[: element.tag.find("}") + 1] + attribute)
-    return default if value is None else 20 * float(value[:-2]) if value.endswith("pt") else float(value)
+    """A numeric attribute in the element's own namespace, as Word writes them. A length with a unit is converted."""
+    if element is None or (value := element.get(element.tag[: element.tag.find("}") + 1] + attribute)) is None:
+        return default
+    if value[-2:] not in _POINTS:
+        return float(value)
+    return float(value[:-2]) * _POINTS[value[-2:]] * (2 if local_name(element) == "sz" else TWIPS_PER_POINT)
 
 
 def _frame(transform: Element | None, offset: str = "off", extent: str = "ext") -> Box | None:
@@ -160,6 +167,12 @@ def _inside_group(transform: Element | None, place: Place) -> Place:
         return place
     fit, outer = _fitting(inner, frame), _turned(transform, frame, place)
     return lambda points: outer(fit(points))
+
+
+def _is_hidden(element: Element) -> bool:
+    """Whether it was switched off in the selection pane."""
+    names = (child(owner, "cNvPr") for owner in (element, *element[:1]))
+    return any(name is not None and name.get("hidden") in ("1", "true") for name in names)
 
 
 def _is_head(end: Element | None) -> bool:

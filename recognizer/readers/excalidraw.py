@@ -47,20 +47,22 @@ def _add(notebook: Notebook, element: dict[str, Any]) -> None:
         elif not element.get("strokeColor") == element.get("backgroundColor") == "transparent":
             notebook.add(rotated(shape(box, _OUTLINES[kind])[0], angle, centre))
         return
-    if not element["points"]:
+    steps = element.get("points") or []
+    if kind != "freedraw" and len(steps) < 2:  # early releases, and programs that write scenes, give only the size
+        steps = [(0, 0), (element["width"], element["height"])]
+    if not steps:
         return
-    points = np.array([point[:2] for point in element["points"]], dtype=float).reshape(
-        len(element["points"]), 2
-    ) + np.array([x, y])
-    if kind in ("line", "arrow") and element.get("roundness") and not element.get("elbowed"):
+    points = np.array([step[:2] for step in steps], dtype=float).reshape(len(steps), 2) + np.array([x, y])
+    rounded = element.get("roundness") or element.get("strokeSharpness") == "round"  # its older name
+    if kind != "freedraw" and rounded and not element.get("elbowed"):
         points = _curve_through(points)
     points = rotated(points, angle, (points.min(axis=0) + points.max(axis=0)) / 2)
     if kind == "arrow":
         heads = bool(element.get("startArrowhead")), bool(element.get("endArrowhead", True))
         notebook.add_line(points, heads=heads, head_size=_HEAD_SIZE)
     else:
-        faint = element.get("opacity", 100) <= _MARKER_OPACITY
-        notebook.add(points, marking=faint and element.get("strokeWidth", 1) >= _MARKER_WIDTH)
+        faint = (element.get("opacity") or 100) <= _MARKER_OPACITY
+        notebook.add(points, marking=faint and (element.get("strokeWidth") or 1) >= _MARKER_WIDTH)
 
 
 def _curve_through(points: Array) -> Array:

@@ -16,7 +16,7 @@ from recognizer.ink import UNPARSED, Array, Ink, Pin
 from recognizer.readers import trace_syntax
 from recognizer.readers.inkml_context import Context, Definitions, Geometry, id_of
 from recognizer.readers.markup import Element, local_name
-from recognizer.readers.source import MAX_NESTING, check_ink, malformed
+from recognizer.readers.source import MAX_NESTING, check_ink, check_unpacked, malformed
 
 _DATA = ("{*}trace", "{*}traceGroup", "{*}traceView")
 _OUTSIDE_VIEWS = etree.XPath(".//@traceDataRef[contains(substring(., 2), '#')]")
@@ -85,14 +85,16 @@ def read(root: Element) -> Traces:
 def _placed(drawn: list[_Drawn], root: Element, definitions: Definitions) -> tuple[list[Array], float | None]:
     """The points of each trace in one common unit, and that unit in millimetres."""
     members: defaultdict[Context, list[int]] = defaultdict(list)
+    alike = {context: replace(context, brush=None) for context in {item.context for item in drawn}}
     for i, item in enumerate(drawn):
-        members[item.context].append(i)
+        members[alike[item.context]].append(i)
+    formats = list(root.iter("{*}traceFormat"))
     has_commas = any("," in item.text for item in drawn)
     placed: dict[int, Array] = {}
     unit = None
     for context, indices in members.items():
         items = [drawn[i] for i in indices]
-        geometry = definitions.geometry(context if context.format is not None else _implied(context, root, items[0]))
+        geometry = definitions.geometry(context if context.format is not None else _implied(context, formats, items[0]))
         unit = unit or geometry.unit
         if not has_commas:
             _refuse_unparted(items, geometry)
@@ -108,9 +110,8 @@ def _placed(drawn: list[_Drawn], root: Element, definitions: Definitions) -> tup
     return [placed[i] for i in range(len(drawn))], unit
 
 
-def _implied(context: Context, root: Element, first: _Drawn) -> Context:
+def _implied(context: Context, formats: list[Element], first: _Drawn) -> Context:
     """Some programs define one format and never refer to it. Points with more than an X and a Y must mean that one."""
-    formats = list(root.iter("{*}traceFormat"))
     if len(formats) == 1 and trace_syntax.count_values(first.text.partition(",")[0]) > 2:
         return replace(context, format=formats[0], source=next(formats[0].iterancestors("{*}inkSource"), None))
     return context
@@ -138,7 +139,9 @@ class _Walk:
         self._definitions = definitions
         self._defined = {data for block in root.iter("{*}definitions") for data in block.iter(*_DATA)}
         self._named = {id_of(data): data for data in reversed(list(root.iter(*_DATA)))} if self._defined else {}
+        self._members: dict[Element, list[Element]] = {}
         self._shown: set[tuple[Element, _Position, _Position]] = set()
+        self._visits = self._letters = 0
         self._body(root, Context())
 
     def _body(self, parent: Element, context: Context) -> None:
@@ -162,16 +165,19 @@ class _Walk:
                 self._body(element, definitions.inside(element, context))
 
     def _show(self, element: Element, context: Context, first: _Position, last: _Position, depth: int) -> None:
+        self._visits += 1
+        check_ink(strokes=self._visits // 4)  # a stroke takes a view, a trace and perhaps their groups
         if (element, first, last) in self._shown:  # the same ink in the same place, or a view of itself
             return
         self._shown.add((element, first, last))
-        check_ink(strokes=len(self._shown) // 4)  # a stroke takes a view, a trace and perhaps their groups
         if depth > MAX_NESTING:
             raise InputError(f"the trace views are nested deeper than the limit of {MAX_NESTING}")
         context = self._definitions.inside(element, context)
         span = slice(first[0] - 1 if first else 0, last[0] if last else None)
         if local_name(element) == "trace":
             self.drawn.append(_Drawn(element, (element.text or "").strip(), context, span))
+            self._letters += len(self.drawn[-1].text)
+            check_unpacked(self._letters)
         elif reference := element.get("traceDataRef"):
             if (target := self._named.get(reference.removeprefix("#"))) is None:
                 raise InputError(f"the view on line {element.sourceline} shows {reference!r}, which is not in the file")
@@ -179,7 +185,9 @@ class _Walk:
                 start, end = _position(element, "from"), _position(element, "to")
                 self._show(target, context, _within(start, first) or start, _within(start, last) or end, depth + 1)
         else:
-            members = list(element.iterchildren(*_DATA))[span]
+            if element not in self._members:
+                self._members[element] = list(element.iterchildren(*_DATA))
+            members = self._members[element][span]
             for i, member in enumerate(members, 1):
                 self._show(
                     member, context, first[1:] if i == 1 else (), last[1:] if i == len(members) else (), depth + 1

@@ -11,12 +11,11 @@ import numpy as np
 
 from recognizer.ink import Ink
 from recognizer.readers.archive import Archive
-from recognizer.readers.drawingml import EMU_PER_POINT, Canvas, members, relationship, word_value
+from recognizer.readers.drawingml import EMU_PER_POINT, TWIPS_PER_POINT, Canvas, members, relationship, word_value
 from recognizer.readers.markup import Element, attribute_ending, child, local_name, number
 from recognizer.readers.notebook import Notebook, text_size
 from recognizer.readers.source import malformed
 
-_TWIPS_PER_POINT = 20
 _SINGLE_SPACING = 1.22  # of the font size, in Word's default fonts
 
 
@@ -70,9 +69,9 @@ class _Flow:
     def __init__(self, main: _Part, body: Element, notebook: Notebook) -> None:
         self._body, self._notebook, self._canvas = body, notebook, Canvas(notebook, main.linked)
         size, margins = child(body, "sectPr", "pgSz"), child(body, "sectPr", "pgMar")
-        self._page = np.array([word_value(size, "w", 12_240), word_value(size, "h", 15_840)]) / _TWIPS_PER_POINT
+        self._page = np.array([word_value(size, "w", 12_240), word_value(size, "h", 15_840)]) / TWIPS_PER_POINT
         sides = [word_value(margins, side, 1440) for side in ("left", "top", "right", "bottom")]
-        self._start, far = np.reshape(sides, (2, 2)) / _TWIPS_PER_POINT
+        self._start, far = np.reshape(sides, (2, 2)) / TWIPS_PER_POINT
         self._end = np.maximum(self._page - far, self._start + 1)
         styles = main.linked("/styles")
         self._styles = {
@@ -135,8 +134,8 @@ class _Flow:
             if (spacing := child(owner, "pPr", "spacing")) is not None:
                 line, fixed = word_value(spacing, "line", line), fixed or "exact" in spacing.values()
                 before, after = word_value(spacing, "before", before), word_value(spacing, "after", after)
-        pitch = line / _TWIPS_PER_POINT if fixed else font * _SINGLE_SPACING * line / 240
-        return font, pitch, before / _TWIPS_PER_POINT, after / _TWIPS_PER_POINT
+        pitch = line / TWIPS_PER_POINT if fixed else font * _SINGLE_SPACING * line / 240
+        return font, pitch, before / TWIPS_PER_POINT, after / TWIPS_PER_POINT
 
     def _drawing(self, element: Element, x: float) -> tuple[float, float]:
         """Draw a floating or inline drawing, and return its size."""

@@ -5,7 +5,6 @@
 
 from __future__ import annotations
 
-import json
 from dataclasses import replace
 from typing import Any
 
@@ -14,7 +13,7 @@ from recognizer.errors import InputError
 from recognizer.ink import Ink, Picture, Pin, TypedText
 from recognizer.readers import result
 from recognizer.readers.markup import Element
-from recognizer.readers.source import malformed
+from recognizer.readers.source import malformed, named, parse_json
 
 ANNOTATION_TYPE = "inkgraph"
 FORMAT = "inkgraph-inkml/1"
@@ -38,10 +37,8 @@ def read(root: Element) -> Record | None:
     if (text := _text(root)) is None:
         return None
     with malformed(_WHAT):
-        try:
-            record = dict(json.loads(text))
-        except RecursionError:
-            raise ValueError("it is nested too deeply") from None
+        with named(_WHAT):
+            record = dict(parse_json(text))
         if record["format"] != FORMAT:
             raise InputError(
                 f"its format is {record['format']!r}, and this inkgraph reads {FORMAT!r}; upgrade inkgraph"
@@ -92,5 +89,6 @@ def complete(record: Record, diagram: Diagram) -> Diagram:
             document[key] = [vars(symbol) | details.get(symbol.id, {}) for symbol in ordered]
         if record["ink"] and sorted(record["unparsed"]) != list(diagram.unparsed):  # the groups have been edited
             document["unparsed"] = diagram.unparsed
-        completed = result.read_result(json.dumps({"format": _DETAILS_FORMAT, **document}).encode(), _WHAT)
+        with named(_WHAT):
+            completed = result.read_result({"format": _DETAILS_FORMAT, **document})
         return replace(completed, ink=diagram.ink if record["ink"] else None)

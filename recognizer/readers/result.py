@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import json
 import re
 from collections.abc import Callable
 from typing import Any, TypeVar
@@ -10,8 +9,8 @@ from typing import Any, TypeVar
 from recognizer.diagram import Diagram, Edge, Net, Node, Problem, Question, Reading, Terminal, Text
 from recognizer.errors import InputError
 from recognizer.ink import LARGEST_COORDINATE, Box, Ink, Picture, Pin, Point, TypedText
-from recognizer.readers.source import MAX_POINTS, MAX_STROKES, opened
-from recognizer.symbols import SymbolType
+from recognizer.readers.source import check_ink
+from recognizer.symbols import SymbolType, check_outline
 
 VERSION = 1
 FORMAT = f"inkgraph/{VERSION}"
@@ -24,23 +23,14 @@ _REQUIRED: Any = object()
 _NOWHERE = (0.0, 0.0, 0.0, 0.0)
 
 
-def read_result(data: bytes, name: str) -> Diagram:
-    """The diagram that `data` holds. Errors name the file as `name`, and the key at fault."""
-    with opened(data, name):
-        try:
-            document = json.loads(data)
-        except json.JSONDecodeError as error:
-            raise InputError(f"not valid JSON at line {error.lineno}, column {error.colno}: {error.msg}") from None
-        except RecursionError:
-            raise InputError("the JSON is nested too deeply") from None
-        except ValueError:
-            raise InputError("not valid JSON: it is not Unicode text, or holds an endless number") from None
-        stated = document.get("format") if isinstance(document, dict) else None
-        if not isinstance(stated, str) or not re.fullmatch(r"inkgraph/[1-9][0-9]{0,8}", stated):
-            raise InputError(f'not an inkgraph result: it lacks "format": "{FORMAT}"')
-        if int(stated.partition("/")[2]) > VERSION:
-            raise InputError(f"the format {stated} is newer than this inkgraph, which reads {FORMAT}; upgrade inkgraph")
-        return _Reader().diagram(_Record(document, ""))
+def read_result(document: Any) -> Diagram:
+    """The diagram that a parsed JSON value holds. Errors name the key at fault."""
+    stated = document.get("format") if isinstance(document, dict) else None
+    if not isinstance(stated, str) or not re.fullmatch(r"inkgraph/[1-9][0-9]{0,8}", stated):
+        raise InputError(f'not an inkgraph result: it lacks "format": "{FORMAT}"')
+    if int(stated.partition("/")[2]) > VERSION:
+        raise InputError(f"the format {stated} is newer than this inkgraph, which reads {FORMAT}; upgrade inkgraph")
+    return _Reader().diagram(_Record(document, ""))
 
 
 class _Record:
@@ -151,14 +141,15 @@ def _symbol_type(record: _Record) -> SymbolType:
     checks: dict[str, Check[Any]] = dict.fromkeys(("role", "outline", "colour", "label"), _string)
     checks |= {"round": _number, "exports": _words}
     stated = {key: record.get(key, check) for key, check in checks.items() if record.values.get(key) is not None}
-    return SymbolType(record.get("name", _name), **stated)
+    kind = SymbolType(record.get("name", _name), **stated)
+    check_outline(kind.outline)
+    return kind
 
 
 def _ink(value: Any, place: str) -> Ink:
     record = _Record(value, place)
     strokes = record.get("strokes", _list_of(_list))
-    if len(strokes) > MAX_STROKES or sum(map(len, strokes)) > MAX_POINTS:
-        raise InputError(f"the ink is over the limit of {MAX_STROKES:,} strokes or {MAX_POINTS:,} points")
+    check_ink(len(strokes), sum(map(len, strokes)))
     typed = record.each("typed", lambda text: TypedText(text.get("text", _string), text.get("box", _box) or _NOWHERE))
     return Ink(strokes, record.each("pins", _pin), typed=typed, picture=Picture.restored(record.values.get("picture")))
 
@@ -187,7 +178,7 @@ def _is_number(value: Any) -> bool:
 
 
 def _are_numbers(value: Any, count: int) -> bool:
-    return isinstance(value, list) and len(value) == count and all(map(_is_number, value))
+    return isinstance(value, list | tuple) and len(value) == count and all(map(_is_number, value))
 
 
 _string = _check("a string", lambda value: isinstance(value, str))
@@ -197,7 +188,7 @@ _number = _check("a finite number", _is_number)
 _score = _check("a number from 0 to 1", lambda value: _is_number(value) and 0 <= value <= 1)
 _turn = _check("0, 90, 180 or 270", lambda value: type(value) is int and value in (0, 90, 180, 270))
 _flag = _check("true or false", lambda value: type(value) is bool)
-_list = _check("a list", lambda value: isinstance(value, list))
+_list = _check("a list", lambda value: isinstance(value, list | tuple))
 _words = _check("an object of strings", lambda v: isinstance(v, dict) and all(isinstance(w, str) for w in v.values()))
 
 

@@ -5,11 +5,13 @@ from __future__ import annotations
 import contextlib
 import gzip
 import io
+import json
 import os
 import re
 import sys
 import zlib
 from collections.abc import Iterator
+from typing import Any
 
 from recognizer.errors import InputError
 
@@ -40,10 +42,16 @@ def name_of(source: Source, name: str | None = None) -> str:
 
 @contextlib.contextmanager
 def opened(source: Source, name: str | None = None) -> Iterator[bytes]:
-    """The source's bytes, unpacked if gzipped. An `InputError` from the block gains the name, on one line."""
-    name = name_of(source, name)
-    try:
+    """The source's bytes, unpacked if gzipped. An `InputError` from the block gains its name."""
+    with named(name_of(source, name)):
         yield _load(source)
+
+
+@contextlib.contextmanager
+def named(name: str) -> Iterator[None]:
+    """An `InputError` from the block gains the name of a file or of a part of one, on one line."""
+    try:
+        yield
     except InputError as error:
         cause = " ".join(str(error).removeprefix(f"{name}: ").split())
         raise InputError(f"{name}: {cause}") from None
@@ -55,6 +63,8 @@ def _load(source: Source) -> bytes:
             data = source
         elif source == "-":
             data = sys.stdin.buffer.read(MAX_FILE_BYTES + 1)
+        elif "\0" in os.fsdecode(source):
+            raise FileNotFoundError
         elif os.path.isdir(source):
             raise InputError("is a folder, not a file")
         else:
@@ -86,6 +96,18 @@ def _gunzipped(data: bytes) -> bytes:
         raise InputError("the gzip data is damaged or cut short") from None
     check_unpacked(len(data))
     return data
+
+
+def parse_json(text: str | bytes) -> Any:
+    """The value that a JSON text holds."""
+    try:
+        return json.loads(text)
+    except json.JSONDecodeError as error:
+        raise InputError(f"the JSON is damaged or cut short: {error}") from None
+    except RecursionError:
+        raise InputError("the JSON is nested too deeply") from None
+    except ValueError:
+        raise InputError("the JSON is not Unicode text, or holds an endless number") from None
 
 
 def check_unpacked(size: int) -> None:

@@ -14,11 +14,11 @@ from lxml import etree
 from recognizer.errors import InputError
 from recognizer.ink import LARGEST_COORDINATE, Array, Ink, box_around
 from recognizer.readers.centre_line import centre_lines, diagonal, thickness
-from recognizer.readers.markup import Element, local_name
+from recognizer.readers.markup import Element
 from recognizer.readers.notebook import Notebook, corners, text_size
-from recognizer.readers.source import MAX_NESTING, check_ink, malformed
+from recognizer.readers.source import check_ink, malformed
+from recognizer.readers.svg_markup import check_size, simplify
 
-_NEVER_INK = ("script", "metadata", "title", "desc", "marker", "mask", "clipPath", "pattern", "filter", "foreignObject")
 _CURVE_STEPS = 8
 _MARKER_OPACITY = 0.6  # a highlighter is at most this opaque...
 _MARKER_WIDTH = 8.0  # ...and at least this many pixels wide
@@ -47,77 +47,25 @@ def read(root: Element) -> list[Ink]:
     has_picture = next(root.iter("{*}image"), None) is not None
     pages = [group for group in root.iterchildren("{*}g") if re.fullmatch(r"p\d+", group.get("id", ""))]
     is_notebook = len(pages) > 1 and any("goToPage" in (script.text or "") for script in root.iter("{*}script"))
-    _check_size(root)
-    _simplify(root)
+    check_size(root)
+    with malformed("the SVG"):
+        simplify(root)
     notebook = Notebook()
     if is_notebook:
+        holder = next(pages[0].iterancestors())
         for page in pages:
-            root.remove(page)
+            holder.remove(page)
         for page in pages:
             page.set("style", "")  # all but the first are hidden
-            root.append(page)
+            holder.append(page)
             _add_page(root, notebook)
-            root.remove(page)
+            holder.remove(page)
     else:
         _add_page(root, notebook)
     result = notebook.pages()
     if has_picture and not any(ink.strokes for ink in result):
         raise InputError("this SVG holds a picture and no paths; export the drawing as vectors")
     return result
-
-
-def _check_size(root: Element) -> None:
-    """Count the elements as `<use>` will multiply them, before it does."""
-    named = {element.get("id"): element for element in root.iter("*")}
-    sizes: dict[Element, int] = {}
-
-    def size(element: Element, depth: int) -> int:
-        if depth > MAX_NESTING:
-            raise InputError(f"a <use> refers to itself, or is nested deeper than the limit of {MAX_NESTING}")
-        if element not in sizes:
-            parts = list(element.iterchildren("*"))
-            if local_name(element) == "use":
-                links = [str(value) for key, value in element.items() if str(key).endswith("href")]
-                parts += [named[link[1:]] for link in links if link[1:] in named]
-            sizes[element] = 1 + sum([size(part, depth + 1) for part in parts])
-        return sizes[element]
-
-    check_ink(strokes=size(root, 0))
-    data = " ".join(element.get("d") or element.get("points") or "" for element in root.iter("*"))
-    check_ink(points=(data.count(" ") + data.count(",")) // 3)
-
-
-def _simplify(root: Element) -> None:
-    """Leave svgelements only what it reads rightly, and nothing that points outside the file."""
-    etree.strip_elements(root, *("{*}" + tag for tag in (*_NEVER_INK, "image")), with_tail=False)
-    for element in list(root.iter("*")):
-        tag = local_name(element)
-        for key in map(str, element.keys()):
-            if ":" in key.rpartition("}")[2] or (key.endswith("href") and not element.get(key, "").startswith("#")):
-                del element.attrib[key]
-        element.tag = "g" if tag == "symbol" else tag
-        if tag == "symbol":  # drawn only where it is used
-            holder = etree.Element("defs")
-            element.addprevious(holder)
-            holder.append(element)
-        elif tag == "text":
-            _flatten_text(element)
-
-
-def _flatten_text(text: Element) -> None:
-    """One string for a `<text>`, with a new line wherever a `<tspan>` moves down."""
-    lines, y = [text.text or ""], text.get("y")
-    for span in text.iterchildren("*"):
-        if not "".join(lines).strip():
-            text.attrib.update({key: value for key in ("x", "y") if (value := span.get(key))})
-        elif span.get("y", y) != y or re.search("[1-9]", span.get("dy", "")):
-            lines.append("")
-        y = span.get("y", y)
-        lines[-1] += "".join(map(str, span.itertext())) + (span.tail or "")
-    for key in ("x", "y"):  # there may be one for each letter
-        text.set(key, (text.get(key, "").replace(",", " ").split() or ["0"])[0])
-    text[:] = []
-    text.text = "\n".join(" ".join(line.split()) for line in lines)
 
 
 def _add_page(root: Element, notebook: Notebook) -> None:
@@ -205,8 +153,10 @@ def _add_figures(figures: list[_Figure], document: Any, notebook: Notebook) -> N
 
 
 def _is_background(figure: _Figure, viewport: Array) -> bool:
-    is_box = figure.segments <= 6 and len(figure.lines) == 1
-    return is_box and not figure.stroked and bool((np.ptp(figure.lines[0], axis=0) >= viewport).all())
+    if figure.stroked or figure.segments > 6 or len(figure.lines) > 1:
+        return False
+    covers = bool((np.ptp(figure.lines[0], axis=0) >= viewport).all())
+    return covers and thickness(figure.lines, even_odd=False) > _SLENDER * viewport.min()
 
 
 def _without_backings(figures: list[_Figure]) -> list[_Figure]:
@@ -224,7 +174,7 @@ def _without_backings(figures: list[_Figure]) -> list[_Figure]:
 
 
 def _has_marker(element: Any, end: str) -> bool:
-    return str(element.values.get(f"marker-{end}", "none")) != "none"
+    return str(element.values.get(f"marker-{end}", element.values.get("marker", "none"))) != "none"
 
 
 def _rejoined(figures: list[_Figure]) -> list[_Figure]:

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from recognizer import Diagram, Edge, Ink, InputError, Node, Pin, Problem, Text
 from recognizer.exports import render
 from recognizer.ink import TypedText
-from recognizer.readers.result import read_result
+from recognizer.readers import read_diagram
 from recognizer.symbols import SymbolType
 
 MINIMAL = {
@@ -26,7 +26,7 @@ MINIMAL = {
 
 
 def read(**changes):
-    return read_result(json.dumps(MINIMAL | changes).encode(), "r.json")
+    return read_diagram(json.dumps(MINIMAL | changes).encode(), name="r.json")
 
 
 def full_diagram(text="a", x=1.5):
@@ -52,7 +52,7 @@ def full_diagram(text="a", x=1.5):
 @given(st.text(), st.floats(-1e100, 1e100))
 def test_a_result_survives_a_round_trip(text, x):
     diagram = full_diagram(text, x)
-    assert read_result(render(diagram, "json"), "r.json") == diagram
+    assert read_diagram(render(diagram, "json"), name="r.json") == diagram
 
 
 def test_the_minimal_form_is_read_and_empty_boxes_are_filled_in():
@@ -64,7 +64,7 @@ def test_the_minimal_form_is_read_and_empty_boxes_are_filled_in():
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
 def test_the_encoding_changes_nothing(encoding):
-    assert read_result(json.dumps(MINIMAL).encode(encoding), "r.json") == read()
+    assert read_diagram(json.dumps(MINIMAL).encode(encoding), name="r.json") == read()
 
 
 @pytest.mark.parametrize(
@@ -76,6 +76,8 @@ def test_the_encoding_changes_nothing(encoding):
         ({"nodes": [{"id": "n1", "type": "a"}]}, r"nodes\[0\].box is missing"),
         ({"nodes": [{"id": "n1", "type": "a", "box": [0, 0, 1, float("nan")]}]}, "four finite numbers"),
         ({"nodes": []}, "ends on a node that does not exist"),
+        ({"types": [{"name": "a", "outline": "M 0 0 L 99999999 1"}]}, "lies in the unit square"),
+        ({"types": [{"name": "a", "outline": "M 0 0 Q 1 1 1 " + "9" * 400}]}, "an outline is SVG path data"),
         ({"unparsed": [3]}, "stroke 3 is listed twice"),
         ({"ink": {"strokes": [[[0, 0]]]}}, "stroke 0 is not listed"),
     ],
@@ -88,7 +90,7 @@ def test_a_faulty_result_is_refused_with_its_cause(changes, cause):
 @pytest.mark.parametrize("data", [b"", b'{"format": "ink', b"\xff\xfa\xfb", b"[" * 100_000, b"[]"], ids=range(5))
 def test_what_is_not_a_result_is_refused(data):
     with pytest.raises(InputError, match=r"^r\.json: "):
-        read_result(data, "r.json")
+        read_diagram(data, name="r.json")
 
 
 def places(value):
@@ -103,7 +105,7 @@ def test_any_wrong_value_is_refused_or_still_exports():
         kept = holder[key]
         for holder[key] in (None, True, -1, 10**400, "x", [], [[]], {}):
             try:
-                render(read_result(json.dumps(document).encode(), "r.json"), "json")
+                render(read_diagram(json.dumps(document).encode(), name="r.json"), "json")
             except InputError:
                 refused += 1
         holder[key] = kept
