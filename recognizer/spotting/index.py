@@ -20,6 +20,7 @@ import numpy as np
 from recognizer.errors import OutputError
 from recognizer.files import write_atomically
 from recognizer.readers.source import Source, name_of, opened
+from recognizer.spotting.descriptors import ORDERS
 from recognizer.spotting.drawing import Drawing
 
 FOLDER_VARIABLE = "INKGRAPH_INDEX"
@@ -29,6 +30,7 @@ _KEPT = 90 * 24 * 3600  # seconds for which an unused entry stays
 # All that decides what an entry holds, under `recognizer`.
 _MAKERS = ("imaging/*.*", "readers/*.py", "primitives/chains.py", "primitives/polylines.py", "spotting/*.py")
 _ARRAYS = ("points", "counts", "centres", "radii", "boxes")
+_MOMENTS = np.shape(list(ORDERS.values()))
 
 
 def index_folder() -> Path:
@@ -40,7 +42,7 @@ def index_folder() -> Path:
 def stored(source: Source, name: str | None = None) -> list[Drawing] | None:
     """The file's pages that have ink, if the index has them as they are now."""
     with opened(source, name) as data:
-        return _load(_entry(data), name_of(source, name))
+        return load(_entry(data), name_of(source, name))
 
 
 def indexed(source: Source, name: str | None = None, warn: Callable[[str], None] | None = None) -> list[Drawing]:
@@ -51,13 +53,13 @@ def indexed(source: Source, name: str | None = None, warn: Callable[[str], None]
     name = name_of(source, name)
     with opened(source, name) as data:
         entry = _entry(data)
-    if (drawings := _load(entry, name)) is not None:
+    if (drawings := load(entry, name)) is not None:
         return drawings
     from recognizer.readers import read_pages
 
     drawings = [Drawing.of(ink, name, page) for page, ink in enumerate(read_pages(data, name=name), 1) if ink.strokes]
     try:
-        write_atomically(entry, _packed(drawings))
+        write_atomically(entry, packed(drawings))
         _prune(entry.parent)
     except OutputError as error:
         if warn:
@@ -77,7 +79,8 @@ def _version() -> str:
     return f"{_FORMAT} {digest.hexdigest()}"
 
 
-def _packed(drawings: list[Drawing]) -> bytes:
+def packed(drawings: list[Drawing]) -> bytes:
+    """The content of an entry."""
     arrays = {"version": np.array(_version()), "pages": np.array([(d.page, d.pen) for d in drawings], float)}
     for drawing in drawings:
         arrays |= {f"{key}{drawing.page}": getattr(drawing, key) for key in _ARRAYS}
@@ -87,7 +90,8 @@ def _packed(drawings: list[Drawing]) -> bytes:
     return buffer.getvalue()
 
 
-def _load(entry: Path, name: str) -> list[Drawing] | None:
+def load(entry: Path, name: str) -> list[Drawing] | None:
+    """None for an entry that is missing, damaged or of another version."""
     try:
         with open(entry, "rb") as file, np.load(file, allow_pickle=False) as arrays:
             if str(arrays["version"]) != _version():
@@ -97,11 +101,28 @@ def _load(entry: Path, name: str) -> list[Drawing] | None:
                 page = int(number)
                 moments = arrays[f"moments{page}"].astype(np.float32).view(np.complex64)
                 drawings.append(Drawing(name, page, pen, moments=moments, **{k: arrays[f"{k}{page}"] for k in _ARRAYS}))
+            if not all(map(_is_sound, drawings)):
+                return None
     except Exception:  # the archive has checksums, but zipfile and NumPy report damage as many kinds of error
         return None
     with contextlib.suppress(OSError):
         os.utime(entry)
     return drawings
+
+
+def _is_sound(drawing: Drawing) -> bool:
+    """Whether the arrays are of the kinds that a search takes, and fit together."""
+    count = len(drawing.radii)
+    wanted = (
+        (drawing.points, complex, (drawing.counts.sum(),)),
+        (drawing.counts, int, (len(drawing.counts),)),
+        (drawing.centres, complex, (count,)),
+        (drawing.radii, float, (count,)),
+        (drawing.boxes, float, (count, 4)),
+        (drawing.moments, np.complex64, (count, *_MOMENTS)),
+    )
+    fit = all(own.dtype == kind and own.shape == shape and np.isfinite(own).all() for own, kind, shape in wanted)
+    return bool(fit and (drawing.counts > 0).all() and (drawing.radii > 0).all())
 
 
 @functools.cache

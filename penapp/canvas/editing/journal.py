@@ -23,8 +23,10 @@ from penapp.canvas.editing.backdrop import with_pixels
 from penapp.canvas.editing.sheet import Change, Sheet
 from recognizer.errors import OutputError
 from recognizer.ink import Array, Ink, Picture, Pin, TypedText
+from recognizer.readers.source import parse_json
 
 FORMAT = "inkgraph-journal/1"
+_DAMAGE = ValueError, TypeError, KeyError, AttributeError, OverflowError
 
 
 @dataclass(frozen=True)
@@ -121,11 +123,13 @@ def orphans(folder: Path) -> Iterator[Orphan]:
         try:
             lock.acquire()
             header, *lines = path.read_bytes().split(b"\n")
-            stored = json.loads(header)
+            stored = parse_json(header)
             if stored.pop("format") != FORMAT:
                 raise ValueError("another version")
-            orphan = Orphan(path, Origin(**stored), _replayed(lines), path.stat().st_mtime, lock)
-        except (OSError, ValueError, TypeError, KeyError, AttributeError):  # a lock that is held is an OSError too
+            origin = Origin(**stored)
+            _check_names(origin.name, origin.grammar, "" if origin.path is None else origin.path)
+            orphan = Orphan(path, origin, _replayed(lines), path.stat().st_mtime, lock)
+        except (OSError, *_DAMAGE):  # a lock that is held is an OSError too
             lock.release()
             continue
         if orphan.sheet:
@@ -134,23 +138,30 @@ def orphans(folder: Path) -> Iterator[Orphan]:
             orphan.discard()
 
 
+def _check_names(*names: str) -> None:
+    """Raises one of _DAMAGE for what could not name a file."""
+    if not all(isinstance(name, str) and b"\0" not in os.fsencode(name) for name in names):
+        raise ValueError("not a name")
+
+
 def _replayed(lines: list[bytes]) -> Sheet:
     """The sheet after the last whole line. A power cut can leave half of one."""
     sheet = Sheet()
-    with contextlib.suppress(ValueError, TypeError, KeyError):
+    with contextlib.suppress(*_DAMAGE):
         for line in lines:
-            stored = json.loads(line)
-            strokes = tuple((key, points and _unpacked(points)) for key, points in stored["strokes"])
+            stored = parse_json(line)
+            strokes = tuple(
+                (int(key), None if points is None else _unpacked(points)) for key, points in stored["strokes"]
+            )
             pins = tuple(Pin(**pin) for pin in stored["pins"])
             typed = tuple(TypedText(**text) for text in stored["typed"])
             if picture := Picture.restored(stored.get("picture")):
                 sheet = replace(sheet, picture=with_pixels(picture, stored.get("backdrop")))
-            sheet = Change(stored["start"], stored["stop"], strokes, pins, typed, True, stored.get("notation")).apply(
-                sheet
-            )
+            _check_names("" if (notation := stored.get("notation")) is None else notation)
+            sheet = Change(stored["start"], stored["stop"], strokes, pins, typed, True, notation).apply(sheet)
     try:
         return Sheet.of(sheet.ink(), sheet.notation)  # with this run's keys
-    except (ValueError, KeyError):
+    except _DAMAGE:
         return Sheet.of(replace(sheet, pins=()).ink(), sheet.notation)
 
 

@@ -7,8 +7,9 @@ import json
 from dataclasses import asdict, dataclass, fields
 from pathlib import Path
 
-from recognizer.errors import OutputError
+from recognizer.errors import InputError, OutputError
 from recognizer.files import write_atomically
+from recognizer.readers.source import parse_json
 
 FORMAT = "inkgraph-settings/1"
 
@@ -36,12 +37,13 @@ class Settings:
         """A file of another version is left alone. A failure only means that the choices are not remembered."""
         stored = _stored(path)
         if stored.get("format", FORMAT) == FORMAT:
-            with contextlib.suppress(OutputError):
+            with contextlib.suppress(OutputError, RecursionError):
                 write_atomically(path, json.dumps({"format": FORMAT, **stored, **asdict(self)}, indent=2).encode())
 
 
 def _stored(path: Path) -> dict[str, object]:
     try:
-        return dict(json.loads(path.read_bytes()))
-    except (OSError, ValueError, TypeError, RecursionError):
+        stored = parse_json(path.read_bytes())
+    except (OSError, InputError):
         return {}
+    return stored if isinstance(stored, dict) else {}
