@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import bisect
+import functools
 import itertools
 import math
 import operator
@@ -52,13 +53,18 @@ class Candidate(NamedTuple):
 
     @property
     def style(self) -> float:
-        names = names_in(self.text)
-        two_ways = len(names) - len({name.lower() for name in names})
-        return -_ODD_CASE * (len(_CASE_CHANGE.findall(self.text)) + two_ways / 2)
+        return _style(self.text)
 
     @property
     def promise(self) -> float:
         return self.ink + _SEARCH_LANGUAGE * self.language + _SEARCH_SIGN * self.signs + self.style
+
+
+@functools.lru_cache(maxsize=1024)
+def _style(text: str) -> float:
+    names = names_in(text)
+    two_ways = len(names) - len({name.lower() for name in names})
+    return -_ODD_CASE * (len(_CASE_CHANGE.findall(text)) + two_ways / 2)
 
 
 def names_in(text: str) -> list[str]:
@@ -81,6 +87,8 @@ class Vocabulary:
 
     def count_in(self, text: str) -> float:
         """How much of the text is the user's words: 1 for each, and less for one short enough to arise by chance."""
+        if not self.words:
+            return 0
         return sum(min(len(word), 4) / 4 for word in _WORD.findall(text.lower()) if word in self.words)
 
     def goes_on(self, string: str) -> bool:

@@ -118,8 +118,8 @@ def draw(trace: Trace) -> Array:
     inner = np.clip(y, -_LINEAR, _LINEAR)
     trace = trace.real + 1j * (inner + room * np.tanh((y - inner) / room) + (HEIGHT - 1) / 2)
     step = np.diff(trace)
-    length = np.nan_to_num(np.abs(step))
     drawn = np.isfinite(step)
+    length = np.where(drawn, np.abs(step), 0)
     middle, turn = (trace[:-1] + step / 2)[drawn], np.angle(step[drawn]) * (DIRECTIONS / np.pi)
 
     starts = np.concatenate([[0], np.flatnonzero(np.isnan(y[:-1])) + 1])

@@ -11,6 +11,8 @@ from recognizer.ink import Array
 from recognizer.text.image import Trace, trace_of
 
 _SLOPES = (0.0, -0.06, 0.06, -0.12, 0.12, -0.2, 0.2)  # rise over run of the cuts that are tried between rows
+_ACROSS = np.array([(-slope, 1) for slope in _SLOPES])
+_SMOOTHING = np.ones(5) / 5
 _SLOPE_COST = 0.6  # valley depth that a unit of slope costs: a steep cut can slip between the letters of one row
 _LEVELS = (96, 4096)  # the fewest and the most heights at which the ink is counted
 _LEVELS_A_LETTER = 9
@@ -103,24 +105,29 @@ class _Block:
 
     def _cuts(self, own: Array) -> list[tuple[float, float, float]]:
         """The valleys in the count of ink at each height, as (depth, slope, height), the deepest first."""
-        chosen = np.isin(self.stroke, own)
+        chosen = np.bincount(own, minlength=len(self.strokes))[self.stroke] > 0
         starts, ends = self.starts[chosen], self.ends[chosen]
         upright = np.abs(ends - starts)[:, 1] / (np.hypot(*(ends - starts).T) + 1e-12)
         tallness = (self.y1[own].max() - self.y0[own].min()) / self._letter_height(own)
         count, cuts = int(np.clip(_LEVELS_A_LETTER * tallness, *_LEVELS)), []
-        for slope in _SLOPES:
-            a, b = starts @ [-slope, 1], ends @ [-slope, 1]
-            low, high = np.minimum(a, b), np.maximum(a, b)
-            top, step = low.min(), (high.max() - low.min()) / count or 1.0
-            entering, leaving = (np.rint((y - top) / step).astype(int) for y in (low, high))
-            ink = np.cumsum(np.bincount(entering, upright, count + 1) - np.bincount(leaving, upright, count + 1))
-            ink = np.convolve(ink, np.ones(5) / 5, "same")
-            peaks = np.minimum(np.maximum.accumulate(ink), np.maximum.accumulate(ink[::-1])[::-1])
-            depth = (ink + 0.15) / (peaks + 0.15) + _SLOPE_COST * abs(slope)
-            levels = np.flatnonzero(np.diff(np.concatenate([[0], depth < max(t.valley for t in _TEMPERS), [0]])))
-            for first, last in levels.reshape(-1, 2):
-                lowest = first + np.flatnonzero(depth[first:last] < depth[first:last].min() + 1e-6)
-                cuts.append((depth[lowest[0]], slope, top + step * lowest.mean()))
+        a, b = (np.array([points @ across for across in _ACROSS]) for points in (starts, ends))
+        low, high = np.minimum(a, b), np.maximum(a, b)
+        top = low.min(axis=1, keepdims=True)
+        step = (high.max(axis=1, keepdims=True) - top) / count
+        step[step == 0] = 1.0
+        rows, weights = (count + 1) * np.arange(len(_SLOPES))[:, None], np.tile(upright, len(_SLOPES))
+        entering, leaving = (
+            np.bincount((np.rint((y - top) / step).astype(int) + rows).ravel(), weights, len(rows) * (count + 1))
+            for y in (low, high)
+        )
+        ink = (entering - leaving).reshape(len(rows), -1).cumsum(axis=1)
+        ink = np.array([np.convolve(row, _SMOOTHING, "same") for row in ink])
+        peaks = np.minimum(np.maximum.accumulate(ink, 1), np.maximum.accumulate(ink[:, ::-1], 1)[:, ::-1])
+        depths = (ink + 0.15) / (peaks + 0.15) + _SLOPE_COST * np.abs(_SLOPES)[:, None]
+        deep = np.diff(depths < max(temper.valley for temper in _TEMPERS), prepend=False, append=False)
+        for (k, first), (_, last) in np.argwhere(deep).reshape(-1, 2, 2).tolist():
+            lowest = first + np.flatnonzero(depths[k, first:last] < depths[k, first:last].min() + 1e-6)
+            cuts.append((depths[k, lowest[0]], _SLOPES[k], top[k, 0] + step[k, 0] * lowest.mean()))
         return sorted(cuts)
 
     def _are_rows(self, upper: Array, lower: Array, temper: _Temper) -> bool:

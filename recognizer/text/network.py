@@ -9,7 +9,6 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
 from recognizer.ink import Array
 
@@ -42,8 +41,7 @@ def sign_probabilities(weights: Mapping[str, Array], image: Array) -> Array:
         (top, left), (rows, columns, channels) = layer.padding, x.shape
         padded = np.zeros((rows + 2 * top, columns + 2 * left, channels), np.float32)
         padded[top : top + rows, left : left + columns] = x
-        windows = sliding_window_view(padded, (*layer.kernel, channels))[:: layer.stride[0], :: layer.stride[1]]
-        kernel = weights[f"conv{k}"]
+        windows, kernel = _windows(padded, layer), weights[f"conv{k}"]
         y = (windows.reshape(-1, len(kernel)) @ kernel).reshape(*windows.shape[:2], -1)
         y += weights[f"conv{k}_bias"]
         y.clip(0, np.inf, out=y)
@@ -54,19 +52,32 @@ def sign_probabilities(weights: Mapping[str, Array], image: Array) -> Array:
     return odds / odds.sum(axis=1, keepdims=True)
 
 
+def _windows(image: Array, layer: Convolution) -> Array:
+    """As `sliding_window_view` with the layer's stride, whose checks take longer than a short line's convolution."""
+    (rows, columns, channels), (down, right, _) = image.shape, image.strides
+    (height, width), (every_row, every_column) = layer.kernel, layer.stride
+    shape = (rows - height) // every_row + 1, (columns - width) // every_column + 1, height, width, channels
+    return np.ndarray(shape, image.dtype, image, strides=(down * every_row, right * every_column, *image.strides))
+
+
 def _lstm(weights: Mapping[str, Array], frames: Array) -> Array:
     """Both directions in one loop. Gates are in PyTorch's order: input, forget, cell, output."""
     recurrent = weights["lstm_state"]
     size = recurrent.shape[1]
     inputs = np.stack([frames, frames[::-1]]) @ weights["lstm_input"] + weights["lstm_bias"][:, None]
-    halved = np.repeat(np.array([0.5, 0.5, 1, 0.5], np.float32), size)  # sigmoid(x) = (1 + tanh(x / 2)) / 2
-    offset = 1 - halved
-    state = cell = np.zeros((2, 1, size), np.float32)
-    states = []
-    for t in range(len(frames)):
-        gates = np.tanh((inputs[:, t : t + 1] + state @ recurrent) * halved) * halved + offset
-        cell = gates[..., size : 2 * size] * cell + gates[..., :size] * gates[..., 2 * size : 3 * size]
-        state = gates[..., 3 * size :] * np.tanh(cell)
-        states.append(state)
-    forward, backward = np.concatenate(states, axis=1)
-    return np.concatenate([forward, backward[::-1]], axis=1)
+    halved = np.tile(np.array([0.5, 0.5, 1, 0.5], np.float32).repeat(size), (2, 1, 1))
+    offset = 1 - halved  # sigmoid(x) = (1 + tanh(x / 2)) / 2
+    gates, states = np.empty_like(halved), np.empty((len(frames), 2, 1, size), np.float32)
+    taking, keeping, offered, showing = (gates[..., k * size : (k + 1) * size] for k in range(4))
+    state, cell = np.zeros((2, 2, 1, size), np.float32)
+    for given, out in zip(inputs.swapaxes(0, 1)[:, :, None], states, strict=True):
+        np.matmul(state, recurrent, out=gates)
+        gates += given
+        gates *= halved
+        np.tanh(gates, out=gates)
+        gates *= halved
+        gates += offset
+        cell *= keeping
+        cell += taking * offered
+        state = np.multiply(showing, np.tanh(cell), out=out)
+    return np.concatenate([states[:, 0, 0], states[::-1, 1, 0]], axis=1)

@@ -8,11 +8,11 @@ from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
-from scipy.cluster.hierarchy import DisjointSet
 
 from recognizer.analysis.nets.contacts import Contact, Contacts
 from recognizer.analysis.nets.listing import Draft, listed
 from recognizer.analysis.nets.parts import Part, Touch
+from recognizer.components import components
 from recognizer.diagram import Diagram, Edge, Node, Text
 from recognizer.ink import Array, Pin
 from recognizer.primitives.polylines import as_complex, extent
@@ -112,17 +112,16 @@ def _obey(pin: Pin, own: Sequence[int], parts: Sequence[Part], found: Contacts) 
 
 def _joined(found: Contacts) -> list[Draft]:
     """The net of each conductor. Those at one terminal are joined, unless it takes several."""
-    sets = DisjointSet(range(len(found.origin)))
-    for one, other in found.joints:
-        sets.merge(one, other)
+    joints = list(found.joints)
     first: dict[tuple[Part, str], int] = {}
     for part, touch, conductor in found.contacts:
         if not (place := part.nearest(touch)[1]).several:
-            sets.merge(conductor, first.setdefault((part, place.name), conductor))
-    nets: dict[int, Draft] = defaultdict(Draft)
+            joints.append((conductor, first.setdefault((part, place.name), conductor)))
+    numbers = components(len(found.origin), joints)
+    nets = {number: Draft() for number in numbers}
     for contact in found.contacts:
-        nets[sets[contact.conductor]].contacts.append(contact)
-    return [nets[sets[c]] for c in range(len(found.origin))]
+        nets[numbers[contact.conductor]].contacts.append(contact)
+    return [nets[number] for number in numbers]
 
 
 def _named_by(text: Text, ends: Sequence[tuple[Draft, complex]], unit: float) -> Draft | None:
