@@ -7,8 +7,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from recognizer.analysis.renumbering import renumbered
 from recognizer.components import components
-from recognizer.diagram import Diagram, Edge, Node
+from recognizer.diagram import Diagram, Node
 from recognizer.ink import Ink, box_around
 from recognizer.symbols import forms_rows, signs_of
 
@@ -27,29 +28,14 @@ def in_rows(diagram: Diagram, read: Callable[[Ink], Diagram]) -> Diagram:
     rows = [[node] for node in diagram.nodes if node.type not in signs]
     rows += _rows([node for node in diagram.nodes if node.type in signs])
     rows.sort(key=lambda row: (row[0].box[1], row[0].box[0]))
-    ids: dict[str | None, str] = {node.id: f"n{k}" for k, row in enumerate(rows, 1) for node in row}
     nodes = []
     for row in rows:
         node = _joined(row, kind, signs) if row[0].type in signs else row[0]
         if node.type == kind and node.text is None and diagram.ink and node.strokes:
             alone = read(Ink([diagram.ink.strokes[i] for i in node.strokes], picture=diagram.ink.picture))
             node = replace(node, text="".join(n.text or "" for n in sorted(alone.nodes, key=_middle)) or None)
-        nodes.append(replace(node, id=ids[row[0].id]))
-
-    def moved(edges: Sequence[Edge]) -> tuple[Edge, ...]:
-        return tuple(replace(edge, source=ids.get(edge.source), target=ids.get(edge.target)) for edge in edges)
-
-    return replace(
-        diagram,
-        nodes=tuple(nodes),
-        edges=moved(diagram.edges),
-        loose=moved(diagram.loose),
-        texts=tuple(replace(text, owner=ids.get(text.owner, text.owner)) for text in diagram.texts),
-        warnings=tuple(replace(w, symbol=ids.get(w.symbol, w.symbol)) for w in diagram.warnings),
-        nets=tuple(
-            replace(net, terminals=tuple(replace(t, node=ids[t.node]) for t in net.terminals)) for net in diagram.nets
-        ),
-    )
+        nodes.append(node)
+    return renumbered(diagram, nodes, {node.id: row[0].id for row in rows for node in row})
 
 
 def _middle(node: Node) -> float:

@@ -15,7 +15,7 @@ from recognizer.primitives.pieces import Pieces, mask_of, members
 from recognizer.primitives.polylines import TINY, distances
 from recognizer.scoring.geometry import Geometry
 from recognizer.scoring.templates import Likeness, Templates
-from recognizer.scoring.templates.shapes import unit
+from recognizer.scoring.templates.shapes import spread_over, unit
 from recognizer.symbols import NODE, SymbolType, Taught
 
 Sightings = dict[int, dict[str, float]]
@@ -93,12 +93,10 @@ def _sampled(page: Page, masks: list[int]) -> tuple[Array, Array]:
     which, shares = [], []
     for mask in masks:
         index = np.array(members(mask))
-        length = page.length[index] + TINY
-        stops = length.cumsum()
-        at = (np.arange(_GLANCE_POINTS) + 0.5) * (stops[-1] / _GLANCE_POINTS)
-        own = stops.searchsorted(at)
+        length = page.length[index]
+        own, share = spread_over(length, _GLANCE_POINTS)
         which.append(index[own])
-        share, reach = 1 - (stops[own] - at) / length[own], stops[-1] / _GLANCE_POINTS / 2 / length[own]
+        reach = length.sum() / _GLANCE_POINTS / 2 / (length[own] + TINY)
         shares.append([share - reach, share, share + reach])
     before, points, after = page.lines.at(np.array(shares).swapaxes(0, 1).clip(0, 1), np.array(which))
     return points, unit(after - before)

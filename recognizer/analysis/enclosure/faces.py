@@ -16,6 +16,7 @@ from recognizer.analysis.enclosure.sheet import Sheet
 from recognizer.analysis.enclosure.straightening import main_direction, straightened, without_gaps
 from recognizer.analysis.parsing import Choice
 from recognizer.analysis.proposals import Proposal
+from recognizer.analysis.renumbering import renumbered
 from recognizer.diagram import Diagram, Edge, Node
 from recognizer.enclosure import INNER, OUTER, face_of, is_boundary
 from recognizer.ink import Array, Point, box_around
@@ -59,7 +60,8 @@ def enclosed(diagram: Diagram, choices: Sequence[Choice], evidence: Structure) -
     nodes = {n.id: replace(n, paths=_paths(sheet, lines[n.id]), **_scores(n, placed.get(n.id))) for n in diagram.nodes}
     solids = _join_solids(nodes, walls, sheet)
     barrier = shapely.union_all([*solids, *(shapely.LineString(as_pairs(segment)) for segment in segments)])
-    return _numbered(_with_faces(replace(diagram, nodes=tuple(nodes.values())), barrier, gaps, openings, sheet))
+    diagram = _with_faces(replace(diagram, nodes=tuple(nodes.values())), barrier, gaps, openings, sheet)
+    return renumbered(diagram, diagram.nodes)
 
 
 def _sides(sheet: Sheet, piece: int) -> list[tuple[complex, complex]]:
@@ -171,21 +173,3 @@ def _with_faces(
     if any(OUTER in (edge.source, edge.target) for edge in edges):
         nodes.append(Node(id=OUTER, type=names[OUTER], box=box_around(np.reshape(n.box, (2, 2)) for n in nodes)))
     return replace(diagram, nodes=tuple(nodes), edges=tuple(edges), texts=tuple(texts))
-
-
-def _numbered(diagram: Diagram) -> Diagram:
-    """Nodes have come and gone, so their ids are given anew."""
-    ids: dict[str | None, str] = {edge.id: edge.id for edge in diagram.edges + diagram.loose}
-    ids |= {node.id: f"n{k}" for k, node in enumerate(diagram.nodes, 1)}
-
-    def renamed(edges: Sequence[Edge]) -> tuple[Edge, ...]:
-        return tuple(replace(e, source=ids.get(e.source), target=ids.get(e.target), via=ids.get(e.via)) for e in edges)
-
-    return replace(
-        diagram,
-        nodes=tuple(replace(node, id=ids[node.id]) for node in diagram.nodes),
-        edges=renamed(diagram.edges),
-        loose=renamed(diagram.loose),
-        texts=tuple(replace(text, owner=ids.get(text.owner)) for text in diagram.texts),
-        warnings=tuple(replace(problem, symbol=ids.get(problem.symbol)) for problem in diagram.warnings),
-    )

@@ -21,7 +21,7 @@ from recognizer.grammar import Grammar
 from recognizer.ink import Array
 from recognizer.primitives.polylines import COMPASS, TINY, Polylines, as_complex
 from recognizer.scoring.templates.filter import IN_POSES, POSES, maps_of, posed
-from recognizer.scoring.templates.shapes import squared_distances, unit
+from recognizer.scoring.templates.shapes import directed, spread_over, squared_distances, unit
 
 _POINTS, _INK_POINTS = 96, 176  # that stand for a template, and for the ink in a frame
 _TOLERANCE, _OF_SIDE = 0.022, 0.022  # modules, and the share of the frame's side that is added
@@ -120,10 +120,7 @@ def _model(name: str, gap: float | None, strokes: Sequence[Array]) -> Model:
     half = np.maximum(np.ptp(every, axis=0), THINNEST * np.ptp(every, axis=0).max()) / 2
     lines = [as_complex(stroke - (every.min(axis=0) + every.max(axis=0)) / 2) for stroke in strokes]
     laid = Polylines(lines)
-    stops = (laid.length + TINY).cumsum()
-    at = (np.arange(_POINTS) + 0.5) * stops[-1] / _POINTS
-    which = stops.searchsorted(at)
-    share = 1 - (stops[which] - at) / (laid.length[which] + TINY)
+    which, share = spread_over(laid.length, _POINTS)
     before, points, after = laid.at(np.clip([share - 0.004, share, share + 0.004], 0, 1), which)
     shrink = complex(*1 / half)
     lines = [_scaled(line, shrink) for line in lines]
@@ -226,11 +223,6 @@ class _Fit(NamedTuple):
     shift: Array  # of the square's centre, and of its two half sides
 
 
-def _table(points: Array, tangent: Array) -> Array:
-    way = _DIRECTION * tangent**2
-    return np.stack([points.real, points.imag, way.real, way.imag], axis=-1).astype(np.float32)
-
-
 def _bent(models: Sequence[Model], poses: Sequence[int], views: Sequence[_View]) -> list[_Fit]:
     pose, half = np.array(poses)[:, None], np.array([[view.frame.half + TINY * (1 + 1j)] for view in views])
     shrink = _inverse(np.array([[view.tolerance] for view in views]))
@@ -241,12 +233,12 @@ def _bent(models: Sequence[Model], poses: Sequence[int], views: Sequence[_View])
     x, y = square.real, square.imag
     basis = np.stack([np.ones_like(x), x, y, x * y, x * x - 1, y * y - 1], axis=-1)
     slopes = np.concatenate([basis * normal.real[..., None], basis * normal.imag[..., None]], axis=-1)
-    target, points, rows = _table(ink, ink_tangent), rest, np.arange(len(views))[:, None]
+    target, points, rows = directed(ink, ink_tangent, _DIRECTION), rest, np.arange(len(views))[:, None]
     springs, sides = np.tile(_STIFFNESS, (len(views), 2)), _scaled(half, shrink)
     springs[:, [4, 11]] *= np.maximum(_ROOMY / np.maximum(np.c_[sides.real, sides.imag], 1), 1) ** 4
     stiffness = springs[..., None] * np.eye(len(springs[0]))
     for width in _ROUNDS:
-        gaps = squared_distances(_table(points, tangent), target)
+        gaps = squared_distances(directed(points, tangent, _DIRECTION), target)
         by = gaps.argmin(axis=2)
         pull = np.exp(-np.take_along_axis(gaps, by[..., None], 2) / (2 * (width + 1) ** 2))
         weighted = (slopes * pull).swapaxes(1, 2)
@@ -254,7 +246,7 @@ def _bent(models: Sequence[Model], poses: Sequence[int], views: Sequence[_View])
         amounts = np.linalg.solve(weighted @ slopes + stiffness, weighted @ wanted[..., None])
         moves = amounts[:, :6] + 1j * amounts[:, 6:]
         points = rest + (basis @ moves)[..., 0]
-    gaps = squared_distances(_table(points, tangent), target)
+    gaps = squared_distances(directed(points, tangent, _DIRECTION), target)
     by, of = gaps.argmin(axis=2), gaps.argmin(axis=1)
 
     def closeness(offset: Array, across: Array, turn: Array, line: Array) -> Array:

@@ -16,7 +16,7 @@ import numpy as np
 
 from recognizer.ink import Array
 from recognizer.scoring.templates.filter import direction_maps, posed
-from recognizer.scoring.templates.shapes import POINTS, Shape, squared_distances, unit
+from recognizer.scoring.templates.shapes import POINTS, Shape, directed, squared_distances, unit
 
 # Standard deviations of the prior, in frame units.
 _SHIFT, _AFFINE = 0.2, 0.15  # of the whole template
@@ -80,10 +80,6 @@ def _pairs(values: Array) -> Array:
     return np.ascontiguousarray(values, np.complex64)[..., None].view(np.float32)
 
 
-def _table(points: Array, tangent: Array) -> Array:
-    return np.concatenate([_pairs(points), _pairs(_DIRECTION * tangent**2)], axis=-1)
-
-
 def fit(trials: Sequence[tuple[Template, Shape, int]]) -> Fit:
     """Deforms each template to its ink, which is taken in a pose."""
     templates, shapes, poses = zip(*trials, strict=True)
@@ -93,10 +89,10 @@ def fit(trials: Sequence[tuple[Template, Shape, int]]) -> Fit:
     rest = np.array([np.r_[t.shape.points[t.shape.chosen], t.shape.tangent[t.shape.chosen]] for t in templates])
     rest = rest.astype(np.complex64)
     modes = np.array([template.modes for template in templates])
-    moves, target, origin = modes[:, :POINTS], _table(ink, ink_tangent), _pairs(rest[:, :POINTS])
+    moves, target, origin = modes[:, :POINTS], directed(ink, ink_tangent, _DIRECTION), _pairs(rest[:, :POINTS])
     points, tangent = rest[:, :POINTS], rest[:, POINTS:]
     for width in _WIDTHS:
-        near = squared_distances(_table(points, tangent), target)
+        near = squared_distances(directed(points, tangent, _DIRECTION), target)
         near *= -0.5 / width**2
         near = np.exp(np.maximum(near, -30, out=near), out=near)
         stray = np.float32(np.exp(-0.5 * min(3.5, 1.5 * _FAR / width) ** 2))
@@ -107,7 +103,7 @@ def fit(trials: Sequence[tuple[Template, Shape, int]]) -> Fit:
         amounts = np.linalg.solve(stiffness, weighted @ (pull - held * origin))
         deformed = rest + (modes @ amounts).view(np.complex64)[..., 0]
         points, tangent = deformed[:, :POINTS], unit(deformed[:, POINTS:])
-    deformed_table = _table(points, tangent)
+    deformed_table = directed(points, tangent, _DIRECTION)
     gaps = squared_distances(deformed_table, target)
     overlap = _overlap(gaps) / np.sqrt(
         _overlap(squared_distances(deformed_table, deformed_table)) * _overlap(squared_distances(target, target))

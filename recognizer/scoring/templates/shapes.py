@@ -64,8 +64,7 @@ class Cloud:
     @cached_property
     def once(self) -> Array:
         """What each point counts for: 1 on a lone line, and less where the ink is retraced."""
-        place, way = self.points / (_RETRACE * self.step), 1.5 * self.tangent**2
-        table = np.stack([place.real, place.imag, way.real, way.imag], axis=1).astype(np.float32)
+        table = directed(self.points / (_RETRACE * self.step), self.tangent, 1.5)
         near = squared_distances(table, table)
         crowd = np.exp(-0.5 * np.minimum(near, 40, out=near)).sum(axis=1)
         return np.minimum(1, np.sqrt(2 * np.pi) * _RETRACE / crowd)
@@ -150,6 +149,20 @@ class Shape:
         if self.weight[self.inner].sum() < _LEAST_MARK or self.inner.sum() < 4:
             return None
         return Shape(self.cloud.only(self.inner), self._tilt)
+
+
+def spread_over(lengths: Array, count: int) -> tuple[Array, Array]:
+    """For points spread evenly over some lines: the line that each is on, and at which share of its length."""
+    lengths = lengths + TINY
+    stops = lengths.cumsum()
+    at = (np.arange(count) + 0.5) * (stops[-1] / count)
+    which = stops.searchsorted(at)
+    return which, 1 - (stops[which] - at) / lengths[which]
+
+
+def directed(points: Array, tangent: Array, weight: float) -> Array:
+    """(..., n, 4): points as rows, in which a difference of 30 degrees between two lines counts as `weight`."""
+    return np.stack([points, weight * tangent**2], axis=-1).astype(np.complex64).view(np.float32)
 
 
 def squared_distances(first: Array, second: Array) -> Array:
