@@ -145,9 +145,12 @@ def train_paper(
 
 def _training_files(folder: str, notation: Notation) -> list[Path]:
     """Only a notation with wires can learn from labelled pictures, or from pages outside the splits."""
+    from recognizer.enclosure import is_plan
     from recognizer.evaluation.dataset import is_picture, list_cases, list_drawings
     from recognizer.wiring import forms_nets
 
+    if is_plan(notation.types.values()):
+        raise InputError(f"{notation.name}: a plan is read by its templates and has no weights; use `inkgraph teach`")
     if not any(map(forms_nets, notation.types.values())):
         return list_drawings(folder, "train")
     if is_picture((paths := list_cases(folder, "train"))[0]):

@@ -18,6 +18,7 @@ from recognizer.text.alphabet import plain
 LISTS = {"train": "listInkML_Train.txt", "test": "listInkML_Test.txt"}
 SPLITS = (*LISTS, "all")
 _EXTENSION = ".inkml"
+_CHARACTERS = "chars.npz"
 
 
 def check_split(split: str) -> None:
@@ -27,8 +28,12 @@ def check_split(split: str) -> None:
 
 def characters_in(folder: str | os.PathLike[str], grammar: Grammar) -> Path | None:
     """UNIPEN's file of characters, in the folder or in its `handwriting`, if the grammar's types spell some."""
-    files = Path(folder, "chars.npz"), Path(folder, "handwriting", "chars.npz")
-    return next(filter(os.path.isfile, files), None) if signs_of(grammar.types.values()) else None
+    if not signs_of(grammar.types.values()):
+        return None
+    found = next(filter(os.path.isfile, (Path(folder, _CHARACTERS), Path(folder, "handwriting", _CHARACTERS))), None)
+    if not found and not any(is_picture(f) or f.suffix.lower() == _EXTENSION for f in _files_under(Path(folder))):
+        raise InputError(f"{folder}: no {_CHARACTERS} of UNIPEN's characters, and no annotated drawings")
+    return found
 
 
 def list_drawings(folder: str | os.PathLike[str], split: str) -> list[Path]:

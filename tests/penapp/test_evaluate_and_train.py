@@ -108,3 +108,8 @@ def test_training_gets_the_train_split_and_says_how_to_use_the_weights(run, data
     assert (code, calls) == (0, [([30], Path("weights.npz"), options)])
     assert "Fitting: 1/2" in err
     assert "--scores weights.npz" in err
+
+
+def test_a_plan_has_no_weights_to_train(run, database):
+    code, _, err = run("train", "db", "--grammar", "floorplan")
+    assert code == 2 and "no weights" in err

@@ -143,6 +143,11 @@ def test_an_option_for_drawings_is_refused_for_characters(unipen, capsys, words)
     assert words[1] in capsys.readouterr().err
 
 
+def test_a_folder_with_no_characters_says_what_it_lacks(tmp_path, capsys):
+    assert main(["evaluate", str(tmp_path), "--grammar", "numerals"]) == 2
+    assert "no chars.npz" in capsys.readouterr().err
+
+
 def test_training_repeats_and_its_weights_can_be_used(unipen, tmp_path):
     pytest.importorskip("sklearn")
     for name in "ab":
