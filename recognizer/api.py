@@ -85,10 +85,6 @@ def explained(ink: Ink, **settings: Any) -> tuple[Diagram, list[Problem]]:
     return replace(diagram, warnings=warnings), [problem for problem in diagram.warnings if problem.code == EXPLANATION]
 
 
-def explain(ink: Ink, **settings: Any) -> list[Problem]:
-    return explained(ink, **settings)[1]
-
-
 def load(source: str | os.PathLike[str] | bytes) -> Diagram:
     """A stored result, from its JSON or annotated InkML, without recognising it again.
 

@@ -9,7 +9,7 @@ from operator import itemgetter
 from typing import TYPE_CHECKING, Any
 
 from recognizer.grammar import Grammar
-from recognizer.grammar.checks import TEMPLATE
+from recognizer.grammar.checks import DEEPEST_CALL, TEMPLATE
 from recognizer.grammar.conditions import CONDITIONS, JOINT, ON_SKELETON, condition_of
 from recognizer.grammar.figures import Figure, spine, unhooked
 from recognizer.grammar.syntax import At, Call, Choice, Repeat, Rule, Step, Word, steps_in
@@ -34,7 +34,8 @@ _MOST_ROUNDS = 10  # of MANY and ALL, and the depth of a rule that calls itself
 _WAYS_A_ROUND = 4  # of MANY, for each way into it
 _WAYS_A_PIECE = 4  # that go on from a step in a zone, for each piece of the family
 _WAYS_AN_EDGE = 30  # the same on a skeleton, where one line parts in many ways
-_DEEPEST_CALL = 40
+_MOST_WAYS = 30_000  # out of one choice; more have come of choices that take no ink, and end the budget
+_DEEPEST_CHOICE = 200  # choices under way, one inside another; keeps within Python's stack
 _UNEXPLAINED, _EXPLAINED = 0.6, 0.85  # share of its strokes' ink that a symbol's segments cover: fit 0 and fit 1
 
 Match = tuple[Figure, float]
@@ -112,13 +113,13 @@ class Matcher:
             name: [step for rule in rules for step in steps_in(rule.body) if isinstance(step, Call)]
             for name, rules in grammar.rules.items()
         }
-        self._reach: dict[str, list[str]] = {}
+        self._reach: dict[str, set[str]] = {}
         self._bodies = {
             name: [([p.text for p in r.head.arguments], self._compiled(r.body, r)) for r in rules]
             for name, rules in grammar.rules.items()
         }
         self._memo: dict[tuple[Any, ...], list[Match]] = {}
-        self._budget = self._depth = 0
+        self._budget = self._depth = self._choices = 0
         self.sought: dict[str, set[str]] = {}
         self.tracing = [name for name in grammar.types if not set(TRACED).isdisjoint(self._reached(name))]
         for name in grammar.types if grammar.templates else ():
@@ -203,7 +204,7 @@ class Matcher:
     def _call(self, name: str, arguments: tuple[Figure, ...], zone: Zone, barred: int) -> list[Match]:
         key = name, arguments, zone, barred
         if (found := self._memo.get(key)) is None:
-            if self._depth > _DEEPEST_CALL or barred.bit_count() > 20 * _MOST_ROUNDS:
+            if self._depth > DEEPEST_CALL or barred.bit_count() > 20 * _MOST_ROUNDS:
                 return []
             self._depth += 1
             ways = []
@@ -229,14 +230,19 @@ class Matcher:
             options = [[self._compiled(inner, rule) for inner in option] for option in step.options]
 
             def choose(ways: list[_Way]) -> list[_Way]:
+                self._choices += 1
                 found = []
-                for option in options:
+                for option in options if self._choices <= _DEEPEST_CHOICE else ():
                     going = ways
                     for run in option:
                         if not going:
                             break
                         going = run(going)
                     found += going
+                self._choices -= 1
+                if len(found) > _MOST_WAYS or self._choices >= _DEEPEST_CHOICE:
+                    self._budget = 0
+                    return []
                 return found
 
             return options[0][0] if len(options) == len(options[0]) == 1 else choose
@@ -321,12 +327,12 @@ class Matcher:
 
         return run
 
-    def _reached(self, name: str) -> list[str]:
+    def _reached(self, name: str) -> set[str]:
         if name not in self._reach:
-            reached = self._reach[name] = [name]
-            for caller in reached:
-                callees = dict.fromkeys(call.name.text for call in self._calls.get(caller, ()))
-                reached += [callee for callee in callees if callee not in reached]
+            reached, waiting = self._reach.setdefault(name, {name}), [name]
+            while waiting:
+                waiting += (new := {call.name.text for call in self._calls.get(waiting.pop(), ())} - reached)
+                reached |= new
         return self._reach[name]
 
     def _repeat(self, step: Repeat, rule: Rule) -> _Run:

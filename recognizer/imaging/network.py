@@ -8,7 +8,6 @@ from __future__ import annotations
 import functools
 import io
 import os
-import zipfile
 from collections.abc import Mapping
 from pathlib import Path
 
@@ -20,6 +19,7 @@ from recognizer.errors import InputError
 from recognizer.files import write_atomically
 from recognizer.imaging.lighting import PAPER, resized
 from recognizer.ink import Array
+from recognizer.weights_file import opened_weights
 
 FORMAT = "inkgraph-paper/1"
 BUNDLED = Path(__file__).with_name("paper.npz")
@@ -114,12 +114,7 @@ def save(weights: Weights, path: str | os.PathLike[str]) -> None:
 @functools.lru_cache(maxsize=1)
 def load(path: Path = BUNDLED) -> Weights:
     """Read a file that `save` wrote. Nothing in it is ever executed."""
-    try:
-        with np.load(path, allow_pickle=False) as file:
-            if (version := str(file["format"])) == FORMAT:
-                return {key: file[key].astype(np.float32) for name in layers() for key in (name, f"{name}_bias")}
-    except OSError as error:
-        raise InputError(f"{path}: cannot read the weights: {(error.strerror or str(error)).lower()}") from None
-    except (ValueError, KeyError, TypeError, EOFError, zipfile.BadZipFile):
-        raise InputError(f"{path}: not a weights file of `inkgraph train-paper`, or a damaged one") from None
+    with opened_weights(path, "train-paper") as file:
+        if (version := str(file["format"])) == FORMAT:
+            return {key: file[key].astype(np.float32) for name in layers() for key in (name, f"{name}_bias")}
     raise InputError(f"{path}: the weights have format {version!r}; this release reads {FORMAT}")

@@ -20,8 +20,10 @@ from recognizer.files import write_atomically
 from recognizer.ink import TEXT, UNPARSED, Array
 from recognizer.scoring.features import Graph
 from recognizer.symbols import CONNECTOR, NODE
+from recognizer.weights_file import opened_weights
 
 FORMAT = "inkgraph-weights/1"
+INPUTS = (71, 70, 75)  # features of a piece, a pair and a group
 GLYPH_FORMAT = "inkgraph-glyphs/1"
 GLYPH_INPUTS = 199
 """Weights of that format are the two layers of `glyphs`, which sees so many features of one group."""
@@ -143,21 +145,15 @@ class Weights:
     @classmethod
     def load(cls, path: str | os.PathLike[str]) -> Weights:
         """Read a file that `save` wrote. Nothing in it is ever executed."""
-        try:
-            with np.load(path, allow_pickle=False) as file:
-                version = str(file["format"])
-                if version in (FORMAT, GLYPH_FORMAT):
-                    types = tuple(map(str, file["types"]))
-                    if version == FORMAT:
-                        inputs = (len(file[name]) - 1 for name in ("piece0", "pair0", "group0"))
-                        shapes = layer_shapes(tuple(inputs), len(types))
-                    else:
-                        hidden = len(file["glyph1"]) - 1
-                        shapes = {"glyph0": (GLYPH_INPUTS, hidden), "glyph1": (hidden, len(types))}
-                    layers = {n: file[n].astype(np.float32).reshape(a + 1, b) for n, (a, b) in shapes.items()}
-                    return cls(layers, types)
-        except OSError as error:
-            raise InputError(f"{path}: cannot read the weights: {(error.strerror or str(error)).lower()}") from None
-        except (ValueError, KeyError, TypeError, EOFError, zipfile.BadZipFile):
-            raise InputError(f"{path}: not a weights file of `inkgraph train`, or a damaged one") from None
+        with opened_weights(path, "train") as file:
+            if (version := str(file["format"])) in (FORMAT, GLYPH_FORMAT):
+                types = tuple(map(str, file["types"]))
+                if not types or len(set(types)) < len(types):
+                    raise ValueError
+                if version == FORMAT:
+                    shapes = layer_shapes(INPUTS, len(types))
+                else:
+                    hidden = len(file["glyph1"]) - 1
+                    shapes = {"glyph0": (GLYPH_INPUTS, hidden), "glyph1": (hidden, len(types))}
+                return cls({n: file[n].astype(np.float32).reshape(a + 1, b) for n, (a, b) in shapes.items()}, types)
         raise InputError(f"{path}: the weights have format {version!r}; this release reads {FORMAT}")

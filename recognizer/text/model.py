@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import io
 import os
-import zipfile
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
@@ -16,6 +15,7 @@ from recognizer.files import write_atomically
 from recognizer.ink import Array
 from recognizer.text.alphabet import SIGNS
 from recognizer.text.ngrams import Ngrams
+from recognizer.weights_file import opened_weights
 
 FORMAT = "inkgraph-handwriting/1"
 BUNDLED = Path(__file__).with_name("handwriting.npz")
@@ -45,19 +45,14 @@ class Model:
     @classmethod
     def load(cls, path: str | os.PathLike[str] = BUNDLED) -> Model:
         """Read a file that `save` wrote. Nothing in it is ever executed."""
-        try:
-            with np.load(path, allow_pickle=False) as file:
-                if (version := str(file["format"])) == FORMAT and str(file["signs"]) == SIGNS:
-                    layers = (name for name in file if name.startswith(_NETWORK))
-                    return cls(
-                        {name.removeprefix(_NETWORK): file[name].astype(np.float32) for name in layers},
-                        Ngrams(file["ngram_keys"], file["ngram_shares"]),
-                        frozenset(file["answers"].tolist()),
-                        file["evidence"],
-                        file["calibration"],
-                    )
-        except OSError as error:
-            raise InputError(f"{path}: cannot read the weights: {(error.strerror or str(error)).lower()}") from None
-        except (ValueError, KeyError, TypeError, EOFError, zipfile.BadZipFile):
-            raise InputError(f"{path}: not a weights file of `inkgraph train-text`, or a damaged one") from None
+        with opened_weights(path, "train-text") as file:
+            if (version := str(file["format"])) == FORMAT and str(file["signs"]) == SIGNS:
+                layers = (name for name in file if name.startswith(_NETWORK))
+                return cls(
+                    {name.removeprefix(_NETWORK): file[name].astype(np.float32) for name in layers},
+                    Ngrams(file["ngram_keys"], file["ngram_shares"]),
+                    frozenset(file["answers"].tolist()),
+                    file["evidence"],
+                    file["calibration"],
+                )
         raise InputError(f"{path}: the weights have format {version!r}; this release reads {FORMAT}")
