@@ -8,7 +8,7 @@ import os
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 from numbers import Real
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from recognizer import exports
 from recognizer.analysis import Analyzer
@@ -118,11 +118,11 @@ class Session:
         search: str = "depth",
         explaining: bool = False,
     ) -> None:
-        if not isinstance(grammar, str | os.PathLike):
+        if not isinstance(grammar, str | os.PathLike | Grammar):
             raise InputError(f"grammar is the name of a notation or a path, not {type(grammar).__name__}")
-        if not isinstance(scores, str | os.PathLike | None):
+        if not isinstance(scores, str | os.PathLike | LoadedWeights | None):
             raise InputError(f"scores is learned, geometry or a path, not {type(scores).__name__}")
-        self.grammar = load_grammar(grammar)
+        self.grammar = grammar if isinstance(grammar, Grammar) else load_grammar(grammar)
         if library is not None:
             from recognizer.teaching import taught
 
@@ -157,8 +157,19 @@ class Session:
         return self._analyzers[traced]
 
 
-def weights_for(grammar: Grammar, scores: str | os.PathLike[str], traced: bool = False) -> Weights | None:
+class LoadedWeights(NamedTuple):
+    """What `weights_for` gave, for a process that cannot read the files."""
+
+    ink: Weights | None
+    picture: Weights | None
+
+
+def weights_for(
+    grammar: Grammar, scores: str | os.PathLike[str] | LoadedWeights, traced: bool = False
+) -> Weights | None:
     """The weights that a `scores` argument asks for. For traced ink, x.picture.npz stands in for x.npz beside it."""
+    if isinstance(scores, LoadedWeights):
+        return scores.picture if traced else scores.ink
     path = {"learned": grammar.weights, "geometry": None}.get(scores, scores)  # type: ignore[arg-type]
     if path is None:
         return None
