@@ -15,8 +15,9 @@ from typing import Any
 from lxml import etree
 
 from recognizer.diagram import Diagram, Edge, Node, Text
+from recognizer.errors import InputError
 from recognizer.exports.result import orientation_record, question_record
-from recognizer.ink import TEXT, Array, Ink
+from recognizer.ink import TEXT, UNPARSED, Array, Ink
 from recognizer.readers import record
 from recognizer.readers.markup import XML_ID, Element
 
@@ -28,6 +29,7 @@ _Blocks = defaultdict[str | None, list[Text]]
 
 def render(diagram: Diagram) -> bytes:
     """The file's bytes. Reading them back gives an equal diagram."""
+    _check_names(diagram)
     blocks: _Blocks = defaultdict(list)
     for text in diagram.texts:
         blocks[text.owner].append(text)
@@ -42,6 +44,15 @@ def render(diagram: Diagram) -> bytes:
             _add(root, "trace", _points(stroke), id=str(index))
         _add_groups(_add(root, "traceGroup"), diagram)
     return etree.tostring(root, xml_declaration=True, encoding="UTF-8", pretty_print=True)
+
+
+def _check_names(diagram: Diagram) -> None:
+    """No grammar gives such names, but a result that was made by hand may have them."""
+    for symbol in diagram.symbols:
+        if _legal(symbol.id) != symbol.id:
+            raise InputError(f"the id {symbol.id!a} cannot be written as InkML")
+        if not isinstance(symbol, Text) and symbol.type.strip() in ("", TEXT, UNPARSED):
+            raise InputError(f"the type {symbol.type!r} of {symbol.id} cannot be written as InkML")
 
 
 def _add(parent: Element, tag: str, text: str | None = None, /, **attributes: str | None) -> Element:
@@ -99,7 +110,7 @@ def _record(diagram: Diagram, blocks: _Blocks) -> record.Record:
         "pins": [{key: value for key, value in asdict(pin).items() if value is not None} for pin in ink.pins],
         "typed": [asdict(text) for text in ink.typed],
         **({"picture": ink.picture.stored()} if ink.picture else {}),
-        "symbols": {_legal(s.id): _details(s, blocks[s.id], diagram.ink is not None) for s in diagram.symbols},
+        "symbols": {s.id: _details(s, blocks[s.id], diagram.ink is not None) for s in diagram.symbols},
         "unparsed": [int(index) for index in diagram.unparsed],
         "warnings": [{**asdict(warning), "box": [*map(float, warning.box)]} for warning in diagram.warnings],
         "questions": [question_record(question) for question in diagram.questions],

@@ -52,7 +52,8 @@ class Drawing:
         turn = _upright([line for part in parts if is_boundary(part.kind) for line in part.lines])
         points = np.vstack(every or [np.zeros((1, 2))]) @ turn
         extent = float(np.ptp(points, axis=0).max()) or 1.0
-        doors = [np.ptp(np.vstack(p.lines) @ turn, axis=0).min() for p in parts if "joins" in p.kind.exports]
+        ways = (part.lines for part in parts if "joins" in part.kind.exports)
+        doors = [np.ptp(np.vstack(lines) @ turn, axis=0).min() for lines in ways if lines]
         unit = max(float(np.median(doors)) / DOOR if doors else extent / _USUAL_PLAN, extent / _LARGEST_PLAN)
 
         def placed(lines: list[Array]) -> list[Array]:

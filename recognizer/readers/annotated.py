@@ -85,9 +85,10 @@ def _ids(groups: list[_Group]) -> list[str]:
     return ids
 
 
-def _is_connector(kind: str, element: Element | None) -> bool:
-    if element is not None and local_name(element) == "arrow" and element.get("type") == kind:
-        return True
+def _is_connector(kind: str, element: Element | None, own: bool) -> bool:
+    """In a file of ours a node may have any name."""
+    if element is not None and element.get("type") == kind and (own or local_name(element) == "arrow"):
+        return local_name(element) == "arrow"
     return kind in _CONNECTORS
 
 
@@ -96,7 +97,8 @@ def _diagram(root: Element, ink: Ink, groups: list[_Group]) -> Diagram:
     written = {element.get(XML_ID): element for element in root.iter("{*}text")}
     by_id = dict(zip(_ids(groups), groups, strict=True))
     drawn = {id for id, group in by_id.items() if group.type != TEXT}
-    shapes = {id for id in drawn if not _is_connector(by_id[id].type, symbols.get(id))}
+    own = record.is_present(root)
+    shapes = {id for id in drawn if not _is_connector(by_id[id].type, symbols.get(id), own)}
 
     nodes, texts = [], []
     edges: list[Edge] = []

@@ -133,5 +133,5 @@ def malformed(what: str) -> Iterator[None]:
         raise
     except KeyError as error:
         raise InputError(f"{what} is damaged: {error} is missing") from None
-    except (ValueError, TypeError, IndexError, AttributeError, ArithmeticError) as error:
+    except (ValueError, TypeError, IndexError, AttributeError, ArithmeticError, SyntaxError) as error:
         raise InputError(f"{what} is damaged: {str(error)[:100] or 'a value cannot be read'}") from None

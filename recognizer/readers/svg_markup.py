@@ -53,6 +53,8 @@ def simplify(root: Element) -> None:
             if ":" in key.rpartition("}")[2] or (key.endswith("href") and not element.get(key, "").startswith("#")):
                 del element.attrib[key]
         element.tag = "g" if tag == "symbol" else tag
+        if tag in ("rect", "use", "svg"):  # or they inherit the place of an enclosing <svg>
+            element.attrib.update({key: element.get(key, "0") for key in ("x", "y")})
         if tag == "symbol":  # drawn only where it is used
             holder = etree.Element("defs")
             element.addprevious(holder)

@@ -94,3 +94,19 @@ def test_an_edit_to_the_layout_counts():
 def test_a_newer_or_damaged_annotation_is_refused(old, new, cause):
     with pytest.raises(InputError, match=cause):
         read_diagram(render(SMALL).replace(old, new))
+
+
+def lone(**fields):
+    node = Node(**{"id": "n1", "type": "process", "box": BOX, "strokes": (0,)} | fields)
+    return Diagram(grammar="signs", nodes=(node,), ink=Ink([[(0, 0)]]))
+
+
+@pytest.mark.parametrize("kind", ["arrow", "wire"])
+def test_a_node_stays_one_whatever_its_type_is_called(kind):
+    assert read_diagram(render(lone(type=kind))) == lone(type=kind)
+
+
+@pytest.mark.parametrize("fields", [{"type": "text"}, {"type": " "}, {"id": "\0"}])
+def test_a_name_that_could_not_be_read_back_is_refused(fields):
+    with pytest.raises(InputError, match="cannot be written as InkML"):
+        render(lone(**fields))

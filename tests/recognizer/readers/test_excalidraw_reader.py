@@ -46,3 +46,9 @@ def test_text_is_unwrapped_and_deleted_elements_are_gone():
 def test_a_damaged_element_is_named(element):
     with pytest.raises(InputError, match="element 1 is damaged"):
         scene(element)
+
+
+def test_older_and_sparser_lines_are_read_as_excalidraw_restores_them():
+    bent = {"type": "line", **BOX, "points": [[0, 0], [50, 50], [100, 0]], "opacity": None}
+    assert scene(bent | {"strokeSharpness": "round"}) == scene(bent | {"roundness": {"type": 2}}) != scene(bent)
+    assert scene({"type": "line", **BOX}).strokes[0].tolist() == [[10, 20], [50, 40]]

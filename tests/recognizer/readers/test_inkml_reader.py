@@ -126,3 +126,14 @@ def test_the_habits_of_real_programs_change_nothing(document):
 def test_what_cannot_be_read_rightly_is_refused(body, cause):
     with pytest.raises(InputError, match=cause):
         ink(body)
+
+
+@pytest.mark.parametrize(
+    "shown",
+    [f'<trace id="t">1 {"0" * 900_000}</trace>', f'<traceGroup id="t">{"<trace/>" * 2000}</traceGroup>'],
+    ids=["trace", "group"],
+)
+def test_views_cannot_multiply_ink_past_the_limits(shown):
+    views = "".join(f'<traceView traceDataRef="t" to="{2000 + k}"/>' for k in range(1000))
+    with pytest.raises(InputError, match="more than the limit"):
+        ink(f"<definitions>{shown}</definitions>{views}")

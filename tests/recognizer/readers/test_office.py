@@ -6,6 +6,8 @@ import pytest
 
 from recognizer import InputError
 from recognizer.readers import read_ink, read_pages
+from recognizer.readers.drawingml import word_value
+from recognizer.readers.markup import parse_xml
 
 NAMESPACES = 'xmlns:w="urn:w" xmlns:r="http://schemas.openxmlformats.org/officeDocument/2006/relationships"'
 INK = "<ink><trace>100 100, 300 100, 300 200</trace></ink>"
@@ -117,3 +119,16 @@ def test_a_page_break_turns_one_page():
         document(anchored(0, 0), '<w:br w:type="page"/>', "<w:lastRenderedPageBreak/>" + anchored(0, 0))
     )
     assert first == second and len(first.strokes) == 1
+
+
+def test_a_hidden_shape_is_left_out():
+    shown = shape(frame(0, 0, 9, 9))
+    hidden = shown.replace("<sp>", '<sp><nvSpPr><cNvPr hidden="1"/></nvSpPr>')
+    assert read_ink(slides(hidden + shown)) == read_ink(slides(shown))
+
+
+@pytest.mark.parametrize(
+    ("tag", "value", "number"), [("ind", "1in", 1440), ("ind", "2.54cm", 1440), ("sz", "12pt", 24)]
+)
+def test_word_may_give_a_length_with_its_unit(tag, value, number):
+    assert word_value(parse_xml(f'<w:{tag} {NAMESPACES} w:val="{value}"/>'.encode()), "val") == pytest.approx(number)

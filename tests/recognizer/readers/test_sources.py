@@ -88,6 +88,8 @@ def test_bad_input_gets_one_line_with_the_file_and_the_cause(tmp_path, data, cau
 def test_a_missing_file_and_a_folder_are_told_apart(tmp_path):
     with pytest.raises(InputError, match="gone: no such file"):
         read_ink(tmp_path / "gone")
+    with pytest.raises(InputError, match="no such file"):
+        read_ink("a\0b")
     with pytest.raises(InputError, match="is a folder"):
         read_ink(tmp_path)
 
@@ -192,3 +194,19 @@ def test_what_is_neither_a_path_nor_bytes_is_refused_in_a_short_line(given):
     for read in (read_ink, read_diagram):
         with pytest.raises(InputError, match=r"^a (string|file) .{,60} bytes.{,30}$"):
             read(given)
+
+
+@pytest.mark.parametrize("unit", [1e-9, 1e12])
+@pytest.mark.parametrize(
+    "form",
+    [
+        "<ink><trace>0 0, {0} {1}</trace></ink>",
+        "<ink><trace>0 0,'{0}'{1}</trace></ink>",
+        '<svg><path stroke="red" d="M0 0 {0} {1}"/></svg>',
+        "<xournal><page><stroke>0 0 {0} {1}</stroke></page></xournal>",
+        '{{"type": "excalidraw", "elements": [{{"type": "freedraw", "x": 0, "y": 0, "points": [[0,0],[{0},{1}]]}}]}}',
+    ],
+)
+def test_tiny_and_huge_coordinates_come_through_whole(form, unit):
+    point = [unit / 3, unit * 7 / 3]
+    assert read_ink(form.format(*point).encode()).strokes[0].tolist() == [[0, 0], point]

@@ -119,3 +119,58 @@ def test_a_shape_written_as_a_fill_and_a_border_is_one_stroke(order):
     pair = '<polygon points="0,0 90,0 90,50 0,50" fill="pink"/>', '<path d="M0 0H90V50H0Z" fill="none" stroke="red"/>'
     ink = read_ink(svg("".join(pair[::order]) + '<polygon points="0,99 90,99 90,150 0,150" fill="pink"/>'))
     assert [ink.box([i]) for i in range(len(ink.strokes))] == [(0, 0, 90, 50), (0, 99, 90, 150)]
+
+
+LINE = '<path d="M0 0 10 10"/>'
+STYLE = "/* } */ a {} .b { stroke: none }" + " /* a" * 50_000
+
+
+@pytest.mark.parametrize(
+    ("body", "boxes"),
+    [
+        (
+            f'<symbol id="s" viewBox="0 0 10 10">{LINE}</symbol><use href="#s" x="5" width="90" height="90"/>',
+            [(5, 0, 95, 90)],
+        ),
+        ('<svg x="5" y="5" width="9" height="9" viewBox="0 0 9 9"><rect width="4" height="4"/></svg>', [(5, 5, 9, 9)]),
+        (f'<switch><foreignObject/>{LINE}<path d="M0 0 7 7"/></switch>', [(0, 0, 10, 10)]),
+        (
+            f'<style>{STYLE}</style>{LINE}<path class="b" d="M0 0 7 7"/>',
+            [(0, 0, 10, 10)],
+        ),
+    ],
+    ids=["symbol", "nested", "switch", "style"],
+)
+def test_structure_is_read_as_the_specification_says(body, boxes):
+    ink = drawn(body)
+    assert [ink.box([k]) for k in range(len(ink.strokes))] == boxes
+
+
+def test_the_marker_shorthand_gives_both_heads():
+    _, *heads = drawn('<path style="marker: url(#m)" d="M0 0 100 0"/>').strokes
+    assert [head[1].tolist() for head in heads] == [[0, 0], [100, 0]]
+
+
+def test_a_filled_line_across_the_page_is_no_background():
+    (line,) = read_ink(svg('<path d="M0 0 400 397 400 400 0 3z"/>')).strokes
+    assert np.ptp(line, axis=0).min() > 390
+
+
+@pytest.mark.parametrize("unit", [1e-9, 1e12])
+def test_a_view_box_of_any_size_is_scaled_exactly(unit):
+    ink = drawn(f'<path d="M0 0 {unit} {unit}"/>', size=f'width="100" height="100" viewBox="0 0 {7 * unit} {7 * unit}"')
+    assert ink.box() == pytest.approx((0, 0, 100 / 7, 100 / 7))
+
+
+@pytest.mark.parametrize(
+    ("body", "cause"),
+    [
+        (f'<path id="p" d="M0 0{"h1v1" * 5000}"/>' + '<use href="#p"/>' * 1000, "limit of 5,000,000 points"),
+        ('<path d="M0 0' + "".join(f" {k / 1000} {k % 2 * 300}" for k in range(5000)) + '"/>', "too intricate"),
+        ('<path p\ufffd="1"/>', "the SVG is damaged"),
+    ],
+    ids=["uses", "zigzag", "name"],
+)
+def test_what_would_take_without_end_or_cannot_be_parsed_is_refused(body, cause):
+    with pytest.raises(InputError, match=cause):
+        read_ink(svg(body))
