@@ -1,0 +1,1 @@
+"""Fuzzes inkgraph's parsers with atheris: `python -m fuzz TARGET SECONDS`. See docs/input-formats.md."""
