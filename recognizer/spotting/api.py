@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+import io
 import os
 from collections.abc import Iterable, Sequence
 from typing import Any
 
 from recognizer.errors import InputError
-from recognizer.ink import Ink
+from recognizer.ink import Ink, listed
 from recognizer.readers.source import name_of
 from recognizer.spotting.drawing import Drawing
 from recognizer.spotting.index import indexed
@@ -41,14 +42,15 @@ def spot(
     """
     if not isinstance(top, int) or top < 1:
         raise InputError(f"top is a whole number from 1 up, not {top!r}")
+    paths = [files] if isinstance(files, str | os.PathLike | bytes) else listed(files, "files")
+    once = {path if isinstance(path, bytes) else name_of(path): path for path in paths}
+    marks = listed(right, "right"), listed(wrong, "wrong")
     if isinstance(query, str | os.PathLike | bytes):
         drawing = page_of(indexed(query), name_of(query), page)
-    elif isinstance(query, Ink | Iterable):
+    elif isinstance(query, Ink | Iterable) and not isinstance(query, io.IOBase):
         drawing = page_of([Drawing.of(query if isinstance(query, Ink) else Ink(query))], "the query", page)
     else:
         raise InputError(f"a query is a path, bytes, an Ink or a list of strokes, not {type(query).__name__}")
     if region is not None:
         drawing = region_of(drawing, region)
-    paths = [files] if isinstance(files, str | os.PathLike) else files
-    drawings = [page for path in dict.fromkeys(paths) for page in indexed(path)]
-    return Search(drawing, drawings).hits(top, list(right), list(wrong))
+    return Search(drawing, [page for path in once.values() for page in indexed(path)]).hits(top, *marks)

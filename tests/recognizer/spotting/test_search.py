@@ -1,3 +1,5 @@
+import io
+
 import numpy as np
 import pytest
 
@@ -141,6 +143,10 @@ def test_thumbnails_show_the_hit_and_its_surroundings(pages):
     ("query", "options", "cause"),
     [
         (5, {}, "a query is"),
+        (io.BytesIO(b"<ink/>"), {}, "a query is"),
+        ([[(0, 0), (9, 9)]], {"files": 3}, "files must be a list"),
+        ([[(0, 0), (9, 9)]], {"files": [[[(0, 0), (9, 9)]]]}, "a path or as bytes"),
+        ([[(0, 0), (9, 9)]], {"right": 3}, "right must be a list"),
         ([[(0, 0), (9, 9)]], {"top": 0}, "top is"),
         ([[(0, 0), (9, 9)]], {"page": 2}, "on page 2"),
         ([[(0, 0), (9, 9)]], {"region": (1, 2, 3)}, "four numbers"),
@@ -149,4 +155,4 @@ def test_thumbnails_show_the_hit_and_its_surroundings(pages):
 )
 def test_bad_arguments_are_refused(query, options, cause):
     with pytest.raises(InputError, match=cause):
-        spot(query, [], **options)
+        spot(query, **{"files": [], **options})
