@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import statistics
 from collections.abc import Collection, Sequence
 from functools import cached_property, partial
 
@@ -33,7 +34,7 @@ def normalised(strokes: Sequence[Array]) -> tuple[list[Array], complex, float]:
     starts = [0, *stops[:-1]]
     spans = (np.maximum.reduceat(v, starts) - np.minimum.reduceat(v, starts) for v in (points.real, points.imag))
     sizes, spread = np.hypot(*spans), float(np.abs(points).max())
-    typical = max(float(np.median(sizes[sizes > 0])) if sizes.any() else spread, spread * 1e-6, 1e-300)
+    typical = max(statistics.median(sizes[sizes > 0].tolist()) if sizes.any() else spread, spread * 1e-6, 1e-300)
     scale = 2.0 ** round(math.log2(typical))
     points /= scale
     return [points[start:stop] for start, stop in zip(starts, stops, strict=True)], origin, scale

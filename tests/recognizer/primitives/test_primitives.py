@@ -1,8 +1,10 @@
+from types import SimpleNamespace
+
 import numpy as np
 import pytest
 from rdp import rdp
 
-from recognizer.primitives import Page
+from recognizer.primitives import Page, index
 from recognizer.primitives.islands import islands
 from recognizer.primitives.polylines import as_complex, corner_indices, distance, distances, resampled
 
@@ -18,6 +20,19 @@ def test_corners_agree_with_the_rdp_package(seed):
     points = np.c_[np.arange(60) * 5.0, rng.normal(size=60).cumsum()]
     expected = rdp(np.c_[points, np.zeros(60)], epsilon=1.5, return_mask=True)
     assert corner_indices(as_complex(points), 1.5).tolist() == np.flatnonzero(expected).tolist()
+
+
+@pytest.mark.parametrize("grid", [1e-6, 1, 20])
+def test_neighbours_are_the_same_with_and_without_the_tree(grid, monkeypatch):
+    """A coarse grid makes ties."""
+    rng = np.random.default_rng(0)
+    strokes = [((rng.uniform(0, 400, 2) + rng.normal(0, 15, (k % 5 + 1, 2))) / grid).round() for k in range(80)]
+    pages = []
+    for loaded in ([], ["scipy.spatial"]):
+        monkeypatch.setattr(index, "sys", SimpleNamespace(modules=loaded))
+        pages.append(Page(strokes))
+    assert np.array_equal(pages[0].unit, pages[1].unit)
+    assert np.array_equal(pages[0].pairs, pages[1].pairs)
 
 
 def test_the_tip_of_a_retraced_line_is_a_corner():
