@@ -1,4 +1,4 @@
-"""What the line follower gains, and the cost of a large photo: python benchmarks/pictures.py FOLDER
+"""What the line follower gains: python benchmarks/pictures.py FOLDER
 
 FOLDER holds the flowchart database, whose test drawings are rendered as scans.
 """
@@ -6,23 +6,14 @@ FOLDER holds the flowchart database, whose test drawings are rendered as scans.
 from __future__ import annotations
 
 import sys
-import tempfile
-from pathlib import Path
 
 import numpy as np
-from PIL import Image
-from speed import shell
 
 from recognizer import recognize
 from recognizer.evaluation.dataset import list_drawings, read_truth
 from recognizer.evaluation.measures import measure
 from recognizer.evaluation.pictures import scan
-from recognizer.files import bundled
 from recognizer.imaging.tracing import trace
-from recognizer.readers import read_ink
-from recognizer.training.paper.scene import photograph
-
-PHOTO_PIXELS = 12_000_000
 
 
 def follower(folder: str) -> None:
@@ -39,15 +30,5 @@ def follower(folder: str) -> None:
         print(f"{name}: {np.mean(strokes):.0f} strokes a scan, {shown}")
 
 
-def large_photo() -> None:
-    strokes = read_ink(bundled("datasets/samples/euclid.inkml")).strokes
-    image = Image.fromarray(photograph(strokes, np.random.default_rng(1), ruling="ruled").pixels)
-    zoom = (PHOTO_PIXELS / (image.width * image.height)) ** 0.5
-    with tempfile.TemporaryDirectory() as scratch:
-        image.resize((round(zoom * image.width), round(zoom * image.height))).save(file := Path(scratch, "photo.jpg"))
-        shell("a generated 12-megapixel photo of the sample, with labels", "recognize", file, runs=5)
-
-
 if __name__ == "__main__":
-    large_photo()
     follower(*sys.argv[1:])

@@ -1,12 +1,12 @@
 """Reads generated floor plans, with the truth answering: python benchmarks/plans.py [ink|pictures|variants] [COUNT]
 
-Seeds start at 1000; those below served for development. Time is the process's CPU time for a whole interview, and for
-a picture its tracing too. Handwriting is not read.
+Seeds start at 1000; those below served for development. Handwriting is not read.
 """
 
 import sys
 import time
 from collections import defaultdict
+from typing import NamedTuple
 
 from recognizer.analysis import Analyzer
 from recognizer.analysis.breadth import Exploration
@@ -25,7 +25,16 @@ VARIANTS = {
 }
 
 
-def run(name: str, count: int, search: Exploration, pictures: bool = False) -> None:
+class Interviews(NamedTuple):
+    """All but the counts are means for a plan. `seconds` is the CPU time of its whole interview."""
+
+    counts: dict[str, Count]
+    questions: float
+    nodes: float
+    seconds: float
+
+
+def interviews(count: int, search: Exploration, pictures: bool = False) -> Interviews:
     analyzer = Analyzer(load_grammar("floorplan"), None, search)
     counts: dict[str, Count] = defaultdict(Count)
     seconds, asked = 0.0, 0
@@ -33,10 +42,7 @@ def run(name: str, count: int, search: Exploration, pictures: bool = False) -> N
         plan = generate(seed)
         if pictures:
             data, zoom, shift = photographed(plan, seed)
-            seconds -= time.process_time()
-            ink = read_ink(data)
-            seconds += time.process_time()
-            plan = traced(plan, ink, zoom, shift)
+            plan = traced(plan, read_ink(data), zoom, shift)
         answers = TruthAnswers(Annotated(plan.diagram, True, None))
         seconds -= time.process_time()
         result = interview(
@@ -47,8 +53,12 @@ def run(name: str, count: int, search: Exploration, pictures: bool = False) -> N
         for kind, own in measure(plan, result).items():
             counts[kind] += own
     counts["walls and openings"] = counts["walls"] + counts["openings"]
-    print(f"{name}, {count} plans: {asked / count:.1f} questions, {analyzer.explored / count:.0f} nodes,", end=" ")
-    print(f"{seconds / count:.2f} s a plan")
+    return Interviews(counts, asked / count, analyzer.explored / count, seconds / count)
+
+
+def run(name: str, count: int, search: Exploration, pictures: bool = False) -> None:
+    counts, questions, nodes, _ = interviews(count, search, pictures)
+    print(f"{name}, {count} plans: {questions:.1f} questions and {nodes:.0f} nodes a plan")
     for kind, own in counts.items():
         print(f"  {kind:20}{own.rate:5.1f}%   {own.right} of {own.true}, {own.extra} extra", flush=True)
 

@@ -1,4 +1,4 @@
-"""Measure symbol spotting: precision with simulated feedback, and speed.
+"""Measure symbol spotting: precision with simulated feedback.
 
     python benchmarks/spotting.py plans FOLDER MODELS      pictures with JSON labels; a query for each model picture
     python benchmarks/spotting.py ink FILE...              annotated InkML; queries from the first four files
@@ -13,7 +13,6 @@ import argparse
 import json
 import os
 import tempfile
-import time
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -87,21 +86,17 @@ def main() -> None:
     arguments = parser.parse_args()
     with tempfile.TemporaryDirectory() as os.environ[FOLDER_VARIABLE]:
         files, queries = plans(*arguments.paths) if arguments.kind == "plans" else ink(arguments.paths)
-        start = time.process_time()
         drawings = [drawing for file in files for drawing in indexed(file)]
-        seconds = (time.process_time() - start) / len(files)
     candidates = np.mean([len(drawing.radii) for drawing in drawings])
-    print(f"{len(queries)} queries on {len(files)} files; {candidates:.0f} candidates and {seconds:.2f} s a file")
-    print("| ranking | rounds | " + " | ".join(f"{recall:.0%}" for recall in RECALLS) + " | mean | s a search |")
+    print(f"{len(queries)} queries on {len(files)} files; {candidates:.0f} candidates a file")
+    print("| ranking | rounds | " + " | ".join(f"{recall:.0%}" for recall in RECALLS) + " | mean |")
     for fit in (False, True):
         for descriptor in ("art", "zernike"):
-            start = time.process_time()
             searches = [Search(query, drawings, descriptor=descriptor, fit=fit) for query, _ in queries]
-            seconds = (time.process_time() - start) / len(queries)
             table = np.mean([rounds(search, truths) for search, (_, truths) in zip(searches, queries, strict=True)], 0)
             for number, row in enumerate(table):
                 cells = " | ".join(f"{100 * value:.1f}" for value in row)
-                print(f"| {descriptor}{' and fit' * fit} | {number} | {cells} | {seconds:.2f} |")
+                print(f"| {descriptor}{' and fit' * fit} | {number} | {cells} |")
 
 
 if __name__ == "__main__":

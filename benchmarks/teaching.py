@@ -9,12 +9,9 @@ from __future__ import annotations
 
 import sys
 import tempfile
-import time
 from collections import Counter, defaultdict
 from pathlib import Path
 from random import Random
-
-import numpy as np
 
 from recognizer.analysis import Analyzer
 from recognizer.api import weights_for
@@ -35,7 +32,7 @@ def symbols(folder: str, split: str = "train", only: str = "") -> None:
     """Teach random training examples, and classify others. Last, leave a third of the classes untaught."""
     kinds = sorted(Path(folder).iterdir())
     for count, untaught in [(1, False), (5, False), (5, True)][2 * (only == UNKNOWN) :]:
-        seen, seconds, rng = Counter(), 0.0, Random(0)
+        seen, rng = Counter(), Random(0)
         for draw in range(DRAWS):
             with tempfile.TemporaryDirectory() as own:
                 library, asked = Library(own), []
@@ -45,15 +42,12 @@ def symbols(folder: str, split: str = "train", only: str = "") -> None:
                         library.teach(kind.name, examples)
                     others = [file for file in sorted((kind / split).iterdir()) if file not in examples]
                     asked += [(kind.name, file) for file in others[draw::DRAWS][:7] if strange == untaught]
-                library.templates()
-                start = time.process_time()
                 for name, file in asked:
                     answer = library.classify(read_ink(file)).type
                     seen["right" if answer == name else UNKNOWN if answer == UNKNOWN else "wrong"] += 1
-                seconds += time.process_time() - start
         shares = ", ".join(f"{key} {100 * seen[key] / seen.total():.1f}%" for key in ("right", "wrong", UNKNOWN))
         title = "classes never taught" if untaught else f"{count} of each"
-        print(f"{title}: {shares} of {seen.total()}; {1000 * seconds / seen.total():.0f} ms a symbol", flush=True)
+        print(f"{title}: {shares} of {seen.total()}", flush=True)
 
 
 def _read(analyzer: Analyzer, truth: Diagram) -> list[tuple[Node, Node | None]]:
@@ -111,16 +105,13 @@ def nodes(drawings: str = "30") -> None:
                 with tempfile.TemporaryDirectory() as library:
                     Library(library).teach(kind, [sketch.diagram().ink.strokes])
                     analyzer = Analyzer(taught(grammar, library), weights)
-            clock = [time.process_time()]
-            before, after = ((_read(one, truth), clock.append(time.process_time()))[0] for one in (plain, analyzer))
+            before, after = _read(plain, truth), _read(analyzer, truth)
             for (true, old), (_, new) in zip(before, after, strict=True):
                 if true.type == "other":
                     seen.update(taught=1, found=int(bool(new and new.type == kind)))
                 else:
                     seen.update(ordinary=1, changed=int((old and old.type) != (new and new.type)))
-            seen.update(
-                dict(zip(("ms without", "ms with"), 1000 * np.diff(clock) / int(drawings), strict=True)), drawings=1
-            )
+            seen["drawings"] += 1
         print(f"{kind}: " + ", ".join(f"{name} {count:.0f}" for name, count in sorted(seen.items())), flush=True)
 
 
