@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import codecs
 import difflib
 import os
 from collections.abc import Container, Iterable, Mapping, Sequence
@@ -18,11 +17,12 @@ from recognizer.grammar.checks import TERMINALS, SymbolRuleChecker, unknown
 from recognizer.grammar.conditions import BUILT_IN, CONDITIONS, YIELDING, condition_of
 from recognizer.grammar.syntax import Call, Declaration, Import, Rule, Statement, Word
 from recognizer.ink import TEXT, UNPARSED
+from recognizer.readers.markup import as_text
 from recognizer.symbols import CONNECTOR, NODE, SPELLS, Correction, SymbolType, Taught, check_outline, forms_rows
 from recognizer.wiring import ATTRIBUTES, wiring_of
 
 VERSION = 1
-_MOST_BYTES, _MOST_FILES, _MOST_RULES = 256 << 10, 100, 1000  # of a grammar with its imports; 20 times a bundled one
+_MOST_BYTES, _MOST_FILES, _MOST_RULES = 256 << 10, 100, 1000  # of a grammar with its imports
 _LOOKS = ("outline", "round", "colour", "label")
 _FORMATS = ("mermaid", "dot", "yed", "drawio", "excalidraw")
 _MISSPELT = 0.8  # likeness from which an attribute is a slip for a known one, and not the name of another format
@@ -112,12 +112,8 @@ def statements_of(path: Path, shown: str, files: dict[Path, bytes]) -> list[Stat
         raise InputError(
             f"{shown}: with its imports, a grammar has at most {_MOST_FILES} files and {_MOST_BYTES >> 10} kB"
         )
-    try:
-        text = data.decode("utf-16" if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)) else "utf-8-sig")
-    except UnicodeDecodeError:
-        text = data.decode("cp1252", "replace")
     statements: list[Statement | Taught] = []
-    for statement in syntax.parse(text.replace("\r\n", "\n").replace("\r", "\n"), shown):
+    for statement in syntax.parse(as_text(data), shown):
         if not isinstance(statement, Import):
             statements.append(statement)
             continue
@@ -126,6 +122,8 @@ def statements_of(path: Path, shown: str, files: dict[Path, bytes]) -> list[Stat
             _bundled_file(target.text) if target.kind == "NAME" else Path(os.path.abspath(path.parent / target.text))
         )
         if found is not None and (library := _library_file(found)):
+            if not library.resolve().is_relative_to(path.resolve().parent):  # or it could show a user's own symbols
+                raise target.place.error(f"cannot import {target.text}: a library lies in the grammar's folder")
             statements += [] if _is_among(library, files) else _templates(target, library, files)
             continue
         if found is None or not _is_file(found, ".epf"):

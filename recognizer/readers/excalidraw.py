@@ -37,9 +37,9 @@ def _add(notebook: Notebook, element: dict[str, Any]) -> None:
     kind = element["type"]
     if kind not in (*_OUTLINES, "text", "freedraw", "draw", "line", "arrow"):
         return
-    x, y, angle = float(element["x"]), float(element["y"]), float(element.get("angle") or 0)
+    x, y, angle = _number(element, "x"), _number(element, "y"), float(element.get("angle") or 0)
     if kind == "text" or kind in _OUTLINES:
-        box = (x, y, x + float(element["width"]), y + float(element["height"]))
+        box = (x, y, x + _number(element, "width"), y + _number(element, "height"))
         centre = corners(box).mean(axis=0)
         if kind == "text":  # `text` has the line breaks of wrapping in it
             text = element.get("originalText") or element["text"]
@@ -49,7 +49,7 @@ def _add(notebook: Notebook, element: dict[str, Any]) -> None:
         return
     steps = element.get("points") or []
     if kind != "freedraw" and len(steps) < 2:  # early releases, and programs that write scenes, give only the size
-        steps = [(0, 0), (element["width"], element["height"])]
+        steps = [(0, 0), (_number(element, "width"), _number(element, "height"))]
     if not steps:
         return
     points = np.array([step[:2] for step in steps], dtype=float).reshape(len(steps), 2) + np.array([x, y])
@@ -63,6 +63,11 @@ def _add(notebook: Notebook, element: dict[str, Any]) -> None:
     else:
         faint = (element.get("opacity") or 100) <= _MARKER_OPACITY
         notebook.add(points, marking=faint and (element.get("strokeWidth") or 1) >= _MARKER_WIDTH)
+
+
+def _number(element: dict[str, Any], key: str) -> float:
+    """JavaScript writes NaN as null, which Excalidraw reads as 0."""
+    return float(element[key] or 0)
 
 
 def _curve_through(points: Array) -> Array:

@@ -34,6 +34,15 @@ _TOO_DEEP = f"the elements are nested deeper than the limit of {MAX_NESTING}"
 
 def as_utf8(data: bytes) -> bytes:
     """Text in any encoding as UTF-8, with no byte-order mark and no padding around it."""
+    return _converted(data).strip(_PADDING)
+
+
+def as_text(data: bytes) -> str:
+    """A plain text file in any encoding, with \\n at the ends of its lines, which keep their numbers."""
+    return re.sub("\r\n?", "\n", _converted(data).rstrip(_PADDING).decode())
+
+
+def _converted(data: bytes) -> bytes:
     wide = next((encoding for mark, encoding in _MARKS if data.startswith(mark)), None)
     if wide is None and data[:4].count(0) == 2:
         wide = "utf-16-be" if data[0] == 0 else "utf-16-le"
@@ -44,13 +53,13 @@ def as_utf8(data: bytes) -> bytes:
     declared = None if wide else _DECLARED.match(data)
     named = [declared[1].decode()] if declared else []
     if data.isascii() and not any("2022" in name for name in named):  # ISO 2022 hides other scripts in ASCII
-        return data.strip(_PADDING)
+        return data
     # Editors save again without touching the declaration, and text that is valid UTF-8 is hardly ever anything else.
     named = [name for name in named if not re.match(r"(?i)utf|ucs|unicode$|(iso.?8859.1|latin.?1)$", name)]
     for encoding in (*named, "utf-8") if data.isascii() else ("utf-8", *named):
         with contextlib.suppress(LookupError, UnicodeError):
-            return data.decode(encoding).encode().strip(_PADDING)
-    return _guessed(data).encode().strip(_PADDING)
+            return data.decode(encoding).encode()
+    return _guessed(data).encode()
 
 
 def _guessed(data: bytes) -> str:

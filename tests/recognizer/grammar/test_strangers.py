@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 from lxml import etree
 
-from recognizer import GrammarError, InkgraphError, InputError, recognize
+from recognizer import GrammarError, InkgraphError, InputError, Library, recognize
 from recognizer.exports import render
 from recognizer.grammar import load_grammar
 
@@ -87,6 +87,16 @@ def test_an_import_shows_nothing_of_another_kind_of_file(read, tmp_path, target)
     with pytest.raises(GrammarError, match="cannot import") as caught:
         read(f'{BOX} import "{target}".')
     assert "PRIVATE" not in str(caught.value)
+
+
+@pytest.mark.parametrize("target", ["../mine", "link", "{}/mine/symbols.json"])
+def test_a_grammar_cannot_reach_a_library_outside_its_folder(tmp_path, target):
+    Library(tmp_path / "mine").teach("box", [INK[:1]])
+    (folder := tmp_path / "theirs").mkdir()
+    (folder / "link").symlink_to("../mine")
+    (folder / "g.epf").write_text(f'{BOX} import "{target.format(tmp_path)}".')
+    with pytest.raises(GrammarError, match="a library lies in the grammar's folder"):
+        load_grammar(folder / "g.epf")
 
 
 def test_a_warning_is_text_with_one_field(read):

@@ -52,3 +52,4 @@ def test_older_and_sparser_lines_are_read_as_excalidraw_restores_them():
     bent = {"type": "line", **BOX, "points": [[0, 0], [50, 50], [100, 0]], "opacity": None}
     assert scene(bent | {"strokeSharpness": "round"}) == scene(bent | {"roundness": {"type": 2}}) != scene(bent)
     assert scene({"type": "line", **BOX}).strokes[0].tolist() == [[10, 20], [50, 40]]
+    assert scene({"type": "ellipse", **BOX, "x": None}).box() == (0, 20, 40, 40)
