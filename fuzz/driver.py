@@ -20,7 +20,7 @@ class Hang(BaseException):
 
 
 def run(name: str, seconds: int, folder: Path, scratch: Path) -> None:
-    import atheris
+    import atheris  # type: ignore[import-untyped]
 
     atheris.instrument_imports(include=["recognizer", "penapp"]).__enter__()  # for good: many imports come late
     from fuzz.targets import TARGETS

@@ -19,7 +19,7 @@ from lxml import etree
 
 _NUMBERS = ("0", "-1", "1", "2", ".5", "1e-9", "1e12", "-1e99", "1e-320", "1e400", "nan", "99999", "9" * 400)
 _TEXTS = ("", " ", "\n", "\0", "\ud800", "é漢", "#", "..", "<a>", '"', "{a}", "%", "text", "unparsed", "a " * 300)
-_VALUES = (None, True, [], {}, [[]], 0, -1, 1, 0.5, 1e-9, 1e12, -1e99, 1e-320, 10**400, float("nan"), *_TEXTS)
+_VALUES: list[Any] = [None, True, [], {}, [[]], 0, -1, 1, 0.5, 1e-9, 1e12, -1e99, 1e-320, 10**400, np.nan, *_TEXTS]
 _WORD = re.compile(r"-?\d*\.?\d+|\w+|\s+|::=|&&|.", re.DOTALL)
 _RAW = 0.1  # the share of changes that are made to the bytes, at each level of wrapping
 
@@ -76,10 +76,10 @@ class Mutator:
                 del element.attrib[pick(element.keys())]
             case 4:
                 holder = pick([own for own in root.iter("*") if (own.text or "").strip()])
-                holder.text = self.file(holder.text.encode()).decode()
+                holder.text = self.file(str(holder.text).encode()).decode()
             case _:
                 key, value = pick(element.items())
-                element.set(key, self._words(value))
+                element.set(key, self._words(str(value)))
         return etree.tostring(root)
 
     def _json(self, data: bytes) -> bytes:
