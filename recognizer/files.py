@@ -9,6 +9,8 @@ from pathlib import Path
 
 from recognizer.errors import OutputError
 
+_DRAFT = ".inkgraph-{}.tmp"
+
 
 def write_atomically(path: str | os.PathLike[str], data: bytes) -> None:
     """Replace the file in one step, making its folder if need be. A failure leaves the old file whole."""
@@ -24,7 +26,7 @@ def write_atomically(path: str | os.PathLike[str], data: bytes) -> None:
 def _replace(target: Path, data: bytes) -> None:
     with contextlib.suppress(FileExistsError):  # a file in the way; opening then says "not a directory"
         target.parent.mkdir(parents=True, exist_ok=True)
-    draft = target.with_name(f".inkgraph-{os.urandom(6).hex()}.tmp")
+    draft = target.with_name(_DRAFT.format(os.urandom(6).hex()))
     try:
         with open(draft, "xb") as file:
             file.write(data)
@@ -36,6 +38,13 @@ def _replace(target: Path, data: bytes) -> None:
     finally:
         with contextlib.suppress(OSError):
             draft.unlink()
+
+
+def drafts_in(folder: str | os.PathLike[str]) -> list[Path]:
+    """The files that `write_atomically` is writing there, or was when its process was killed."""
+    with contextlib.suppress(OSError):
+        return list(Path(folder).glob(_DRAFT.format("*")))
+    return []
 
 
 def bundled(relative: str) -> Path:

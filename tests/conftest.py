@@ -20,9 +20,10 @@ def public_data():
 
 @pytest.fixture(autouse=True, scope="session")
 def own_user_folders(tmp_path_factory):
-    """No test, nor any process that it starts, touches the user's index or library."""
+    """No test, nor any process that it starts, touches the user's index, library or records of batches."""
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("INKGRAPH_INDEX", str(tmp_path_factory.mktemp("index")))
+        patch.setenv("INKGRAPH_BATCHES", str(tmp_path_factory.mktemp("batches")))
         patch.setenv("INKGRAPH_LIBRARY", str(tmp_path_factory.getbasetemp() / "no-library"))
         yield
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import contextlib
 import math
 import sys
 import tempfile
@@ -64,7 +63,7 @@ class Dialogue:
 
     def _reply(self) -> str | None:
         """The next line, or None at the end of the input. A pipe may answer as well as a person."""
-        _say(_PROMPT)
+        terminal.say(_PROMPT)
         try:
             line = sys.stdin.readline() if sys.stdin else ""
         except (OSError, ValueError):  # closed, or not text
@@ -78,7 +77,7 @@ class Dialogue:
 
     def _stop(self, lead: str, cause: str) -> None:
         self._stopped = True
-        _say(lead)
+        terminal.say(lead)
         terminal.note(f"{cause}: the answers so far are kept, and the other questions stay open")
 
     def _draw(self, question: Question, diagram: Diagram) -> None:
@@ -125,10 +124,3 @@ def _ends(reading: Reading, diagram: Diagram) -> str:
 
     tied = [pin for pin in reading.pins if (pin.source, pin.target) != (None, None)]
     return "".join(f" [{name(pin.source)} -> {name(pin.target)}]" for pin in tied)
-
-
-def _say(words: str) -> None:
-    """Our own words on standard error, with no end of line."""
-    if sys.stderr is not None:
-        with contextlib.suppress(OSError):
-            print(words, end="", file=sys.stderr, flush=True)

@@ -1,32 +1,23 @@
-"""Doing one job for many files, in parallel processes, with flat memory."""
+"""Doing one job for many files, in other processes, with flat memory."""
 
 from __future__ import annotations
 
 import contextlib
-import itertools
 import os
-import signal
-import sys
-import threading
+import pickle
 from collections import deque
-from collections.abc import Callable, Generator, Sequence
+from collections.abc import Callable, Generator, Iterator, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, Generic, TypeVar
+from typing import Any, NamedTuple, Protocol, TypeVar
 
 from penapp.cli.terminal import describe_bug
 from recognizer.errors import InkgraphError
-
-if TYPE_CHECKING:
-    from concurrent.futures import Future
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 
 AHEAD = 8  # files in hand for each process: enough that one slow file idles nobody, few enough to bound memory
-GRACE = 2.0  # seconds that a stopped worker gets to finish sending a result
-MOST_PROCESSES = 61  # the limit of Windows
-
-_working = threading.Event()
+AHEAD_BYTES = 64 << 20  # of files in hand, beyond which each process gets only one
 
 
 @dataclass(frozen=True)
@@ -36,104 +27,108 @@ class Failure:
     message: str
 
 
+class Lost:
+    """The outcome of an item whose worker died, through its own fault or another's."""
+
+
+class Workers(Protocol):
+    """Processes that have been given a job, on this machine or on a cluster."""
+
+    def count(self) -> int:
+        """How many items they can work on at once; at least one."""
+
+    def submit(self, item: bytes) -> Any:
+        """Start on a pickled item, and give its future."""
+
+    def outcome(self, future: Any) -> Any:
+        """Wait for what `attempt` gave, or for `Lost`."""
+
+    def recover(self) -> None:
+        """Be ready for work again after a death."""
+
+    def close(self) -> None:
+        """Drop the work that is left."""
+
+
 def run(
-    job: Callable[[Item], Result], items: Sequence[Item], jobs: int | None
+    job: Callable[[Item], Result],
+    items: Sequence[Item],
+    jobs: int | None,
+    *,
+    scheduler: str | None = None,
+    load: Callable[[Item], Item] = lambda item: item,
 ) -> Generator[tuple[Item, Result | Failure], None, None]:
-    """Each item with its outcome, in order. `job` and the items must pickle; `str(item)` names a file.
+    """Each item with its outcome, once and in order. `job` and the items must pickle; `str(item)` names a file.
 
-    Close the generator to stop the workers early.
+    The job is given `load(item)`, which runs in this process shortly before. Close the generator to stop early.
     """
-    processes = min(jobs or _cores(), len(items), MOST_PROCESSES)
-    if processes <= 1:
-        yield from ((item, _attempt(job, item)) for item in items)
+    workers: Workers
+    if scheduler is not None and items:
+        from penapp.cli.cluster import Cluster
+
+        workers = Cluster(job, scheduler)
+    elif (processes := min(jobs or _cores(), len(items))) > 1:
+        from penapp.cli.processes import Processes
+
+        workers = Processes(job, processes)
+    else:
+        yield from ((item, attempt(lambda item: job(load(item)), item)) for item in items)
         return
-    from concurrent.futures import BrokenExecutor
-
-    workers, waiting = _Workers(job, processes), iter(items)
-    try:
-        running = deque((item, workers.submit(item)) for item in itertools.islice(waiting, AHEAD * processes))
-        while running:
-            item, future = running.popleft()
-            try:
-                outcome = future.result()
-            except BrokenExecutor:
-                outcome = workers.retry_alone(item)
-                running = deque((other, workers.submit(other)) for other, _ in running)
-            running.extend((other, workers.submit(other)) for other in itertools.islice(waiting, 1))
-            yield item, outcome
-    finally:
-        workers.stop()
+    with contextlib.closing(workers):
+        yield from _in_order(workers, items, load)
 
 
-class _Workers(Generic[Item, Result]):
-    """A pool of processes that can be replaced when one of them dies, and stopped in the middle of a file."""
-
-    def __init__(self, job: Callable[[Item], Result], processes: int) -> None:
-        self.job, self.processes = job, processes
-        self.start()
-
-    def start(self) -> None:
-        import multiprocessing
-        from concurrent.futures import ProcessPoolExecutor
-
-        # A forked worker starts with the grammar and weights loaded. Forking is safe only on Linux.
-        context = multiprocessing.get_context("fork" if sys.platform == "linux" else "spawn")
-        self.quit_reader, self.quit_writer = context.Pipe(duplex=False)
-        self.pool = ProcessPoolExecutor(self.processes, context, _serve, (self.quit_reader, self.quit_writer))
-
-    def submit(self, item: Item) -> Future[Result | Failure]:
-        from concurrent.futures import BrokenExecutor, Future
-
-        try:
-            return self.pool.submit(_attempt, self.job, item)
-        except BrokenExecutor as error:
-            lost: Future[Result | Failure] = Future()
-            lost.set_exception(error)
-            return lost
-
-    def retry_alone(self, item: Item) -> Result | Failure:
-        """A death fails every file in hand, so only a file that kills a worker on its own is blamed."""
-        from concurrent.futures import BrokenExecutor
-
-        self.stop()
-        self.start()
-        try:
-            return self.submit(item).result()
-        except BrokenExecutor:
-            self.stop()
-            self.start()
-            return Failure(f"{item}: the process that was reading it died, perhaps for lack of memory")
-
-    def stop(self) -> None:
-        self.quit_writer.close()
-        self.pool.shutdown(cancel_futures=True)
-        self.quit_reader.close()
-
-
-def _serve(quit_reader: Any, quit_writer: Any) -> None:
-    """In a worker: leave Ctrl+C to the parent, and end soon after the parent closes the pipe or dies."""
-
-    def watch() -> None:
-        with contextlib.suppress(EOFError, OSError):
-            quit_reader.recv_bytes()
-        _working.wait(GRACE)  # to die while sending a result would leave the parent waiting for the rest of it
-        os._exit(0)
-
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    quit_writer.close()
-    threading.Thread(target=watch, daemon=True).start()
-
-
-def _attempt(job: Callable[[Item], Result], item: Item) -> Result | Failure:
-    _working.set()
+def attempt(job: Callable[[Item], Result], item: Item) -> Result | Failure:
     try:
         return job(item)
     except InkgraphError as error:
         return Failure(str(error) if str(error).startswith(str(item)) else f"{item}: {error}")
     except Exception as error:
         return Failure(f"{item}: {describe_bug(error)}")
-    finally:
-        _working.clear()
+
+
+class _Task(NamedTuple):
+    """`future` is the failure itself for an item that could not be loaded."""
+
+    item: Any
+    sent: bytes
+    future: Any
+
+    def outcome(self, workers: Workers) -> Any:
+        return self.future if isinstance(self.future, Failure) else workers.outcome(self.future)
+
+
+def _in_order(workers: Workers, items: Sequence[Item], load: Callable[[Item], Item]) -> Iterator[tuple[Item, Any]]:
+    in_hand: deque[_Task] = deque()
+    for item in items:
+        if isinstance(loaded := attempt(load, item), Failure):
+            in_hand.append(_Task(item, b"", loaded))
+        else:
+            in_hand.append(_Task(item, sent := pickle.dumps(loaded), workers.submit(sent)))
+        while _is_full(in_hand, workers.count()):
+            yield from _finish_first(workers, in_hand)
+    while in_hand:
+        yield from _finish_first(workers, in_hand)
+
+
+def _is_full(in_hand: deque[_Task], processes: int) -> bool:
+    heavy = len(in_hand) > processes and sum(len(task.sent) for task in in_hand) > AHEAD_BYTES
+    return heavy or len(in_hand) >= AHEAD * processes
+
+
+def _finish_first(workers: Workers, in_hand: deque[_Task]) -> Iterator[tuple[Any, Any]]:
+    """A death can cost any item in hand, so each that was lost is tried alone, and blamed only if it kills again."""
+    if not isinstance(outcome := in_hand[0].outcome(workers), Lost):
+        yield in_hand.popleft().item, outcome
+        return
+    settled = [outcome, *(task.outcome(workers) for task in list(in_hand)[1:])]
+    workers.recover()
+    for outcome in settled:
+        item, sent, _ = in_hand.popleft()
+        if isinstance(outcome, Lost) and isinstance(outcome := workers.outcome(workers.submit(sent)), Lost):
+            workers.recover()
+            outcome = Failure(f"{item}: the process that was reading it died, perhaps for lack of memory")
+        yield item, outcome
 
 
 def _cores() -> int:

@@ -9,18 +9,14 @@ from typing import Annotated
 
 import typer
 
-from penapp.cli.options import NoText, Words, read_words
-from penapp.cli.teach import LibraryFolder, opened_library
+from penapp.cli.options import DEFAULT_GRAMMAR, LibraryFolder, NoText, OwnGrammar, Words, opened_library, read_words
 
 
 def draw(
     file: Annotated[
         str | None, typer.Argument(metavar="FILE", help="The drawing or picture to open, or the name of a new one.")
     ] = None,
-    grammar: Annotated[
-        str | None,
-        typer.Option("--grammar", metavar="NAME|PATH", help="The notation; by default the file's own, or flowchart."),
-    ] = None,
+    grammar: OwnGrammar = None,
     library: LibraryFolder = None,
     no_text: NoText = False,
     words: Words = None,
@@ -37,7 +33,7 @@ def draw(
     from penapp.canvas.window.app import App
     from recognizer.grammar import bundled_grammars, load_grammar
 
-    first = grammar or "flowchart"
+    first = grammar or DEFAULT_GRAMMAR
     load_grammar(first)
     options = Options(not no_text, read_words(words, no_text), str(opened_library(library, must_exist=False).folder))
     path = Path(file).absolute() if file else None

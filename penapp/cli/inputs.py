@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+import hashlib
 import os
 import re
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from penapp.cli import terminal
@@ -26,9 +27,9 @@ _OUR_PDF = b"/Creator (inkgraph)"
 _LARGEST_PDF_RESULT = 16 << 20  # bytes; ours hold only lines and fonts, so a larger one is not searched for its maker
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, slots=True)
 class Input:
-    """A path, or the bytes of standard input. `stem` is its result's place under an output folder, less extension."""
+    """A path, or the bytes that it held. `stem` is its result's place under an output folder, less extension."""
 
     name: str
     source: str | bytes
@@ -36,6 +37,17 @@ class Input:
 
     def __str__(self) -> str:
         return self.name
+
+    def read(self) -> bytes:
+        with opened(self.source, self.name) as data:
+            return data
+
+    def loaded(self) -> Input:
+        """The same input, for a process that cannot open its file."""
+        return replace(self, source=self.read())
+
+    def digest(self) -> str:
+        return hashlib.sha256(self.read()).hexdigest()
 
 
 def collect(

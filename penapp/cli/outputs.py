@@ -68,26 +68,39 @@ class OutputFolder:
 
     def __init__(self, folder: str, format: Format, inputs: Sequence[Input], protected: Protected) -> None:
         check_folder(folder, folder)
-        self._folder, self._extension = folder, format.extensions[0]
+        self.root, self._extension, self._protected = folder, format.extensions[0], protected
         self._owners: dict[str, Input] = {}
         for input in inputs:
-            self._owners.setdefault(_folded(input.stem), input)
-            protected.check(self._path(input.stem))
+            self._owners.setdefault(folded(input.stem + self._extension), input)
+            protected.check(os.path.join(folder, input.stem + self._extension))
+
+    def name(self, input: Input, page: int | None) -> str:
+        """The result's place under the folder, which no other input gets from then on."""
+        suffixes = itertools.chain([""], (f"-{number}" for number in itertools.count(2)))
+        names = (_paged(input.stem, page) + suffix + self._extension for suffix in suffixes)
+        return next(name for name in names if self._owners.setdefault(folded(name), input) is input)
 
     def path(self, input: Input, page: int | None) -> str:
-        wanted = paged(input.stem, page)
-        for stem in itertools.chain([wanted], (f"{wanted}-{number}" for number in itertools.count(2))):
-            if self._owners.setdefault(_folded(stem), input) is input:
-                break
-        if stem != wanted:
-            terminal.note(f"{input}: saved as {self._path(stem)}, because another input has the same name")
-        return self._path(stem)
+        """Where to write the result. The user is told if its name is not the usual one."""
+        path = os.path.join(self.root, name := self.name(input, page))
+        if name != _paged(input.stem, page) + self._extension:
+            terminal.note(f"{input}: saved as {path}, because another input has the same name")
+        return path
 
-    def _path(self, stem: str) -> str:
-        return os.path.join(self._folder, stem + self._extension)
+    def places(self) -> set[str]:
+        """The folder, and those under it that get results."""
+        return {os.path.join(self.root, os.path.dirname(input.stem)) for input in self._owners.values()}
+
+    def remove(self, input: Input, name: str) -> None:
+        """Delete an earlier result of the input, unless it is now an input itself or another's result."""
+        if self._owners.get(folded(name), input) is input:
+            with contextlib.suppress(OutputError, OSError):
+                self._protected.check(path := os.path.join(self.root, name))
+                os.unlink(path)
+                terminal.note(f"Removed {path}, which {input} no longer gives")
 
 
-def paged(stem: str, page: int | None) -> str:
+def _paged(stem: str, page: int | None) -> str:
     return stem if page is None else f"{stem}-p{page}"
 
 
@@ -95,9 +108,9 @@ def paged_path(path: str, format: Format, page: int | None) -> str:
     """`out.json` for a single page, `out-p2.json` for the second of several."""
     extension = next((e for e in format.extensions if path.lower().endswith(e)), os.path.splitext(path)[1])
     cut = len(path) - len(extension)
-    return paged(path[:cut], page) + path[cut:]
+    return _paged(path[:cut], page) + path[cut:]
 
 
-def _folded(stem: str) -> str:
+def folded(name: str) -> str:
     """Some file systems tell neither case nor Unicode forms apart."""
-    return unicodedata.normalize("NFC", stem).casefold()
+    return unicodedata.normalize("NFC", name).casefold()

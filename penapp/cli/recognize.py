@@ -6,8 +6,18 @@ from typing import Annotated
 
 import typer
 
-from penapp.cli import teach
-from penapp.cli.options import FormatName, Grammar, Jobs, NoText, Output, Scores, Words
+from penapp.cli.options import (
+    FormatName,
+    Jobs,
+    LibraryFolder,
+    NoText,
+    Output,
+    OwnGrammar,
+    Scores,
+    Search,
+    Words,
+    opened_library,
+)
 from recognizer.errors import InputError
 from recognizer.files import bundled
 
@@ -23,22 +33,24 @@ def recognize(
         str | None, typer.Option("--out-dir", metavar="DIR", help="Write <stem>.json, or --format, for each drawing.")
     ] = None,
     format: FormatName = None,
-    grammar: Grammar = "flowchart",
+    grammar: OwnGrammar = None,
     scores: Scores = "learned",
     page: Annotated[
         int | None, typer.Option("--page", metavar="N", min=1, help="Read only this page, counted from 1.")
     ] = None,
     jobs: Jobs = None,
+    scheduler: Annotated[
+        str | None, typer.Option("--scheduler", metavar="ADDRESS", help="Use the workers of this Dask cluster.")
+    ] = None,
+    force: Annotated[bool, typer.Option("--force", help="Also do the files whose results are up to date.")] = False,
     no_text: NoText = False,
     words: Words = None,
-    library: teach.LibraryFolder = None,
+    library: LibraryFolder = None,
     no_library: Annotated[
         bool, typer.Option("--no-library", help="Ignore your taught symbols and corrections.")
     ] = False,
     ask: Annotated[bool, typer.Option("--ask", help="Ask where two readings score nearly alike.")] = False,
-    search: Annotated[
-        str, typer.Option("--search", metavar="KIND", help="depth (backtracking) or breadth (competitive).")
-    ] = "depth",
+    search: Search = "depth",
     explain: Annotated[
         bool, typer.Option("--explain", help="Say which rules made each symbol, and why its rival lost.")
     ] = False,
@@ -49,7 +61,7 @@ def recognize(
 ) -> int:
     """Read drawings as labelled graphs.
 
-    With no -o, --out-dir or --format, it prints a summary.
+    With no -o, --out-dir or --format, it prints a summary. A batch into --out-dir goes on where it stopped.
     """
     arguments = [*(files or ()), *([str(bundled(SAMPLE))] if sample else ())]
     if not arguments:
@@ -58,6 +70,10 @@ def recognize(
         raise InputError("use either -o or --out-dir, not both")
     if library is not None and no_library:
         raise InputError("use either --library or --no-library, not both")
+    if scheduler is not None and (ask or jobs):
+        raise InputError(f"use either --scheduler or {'--ask' if ask else '--jobs'}, not both")
+    if scheduler is not None and not scheduler.strip():
+        raise InputError("--scheduler takes an address, such as tcp://host:8786")
 
     from penapp.cli import recognition
 
@@ -70,9 +86,11 @@ def recognize(
         scores=scores,
         page=page,
         jobs=jobs,
+        scheduler=scheduler,
+        force=force,
         text=not no_text,
         words=words,
-        library=None if no_library else teach.opened_library(library),
+        library=None if no_library else opened_library(library),
         ask=ask,
         search=search,
         explain=explain,

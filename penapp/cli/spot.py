@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from penapp.cli import terminal
-from penapp.cli.options import Jobs
+from penapp.cli.options import AsJson, Jobs
 from recognizer.errors import InputError
 
 if TYPE_CHECKING:
@@ -22,9 +22,9 @@ Marks = list[str] | None
 
 def spot(
     query: Annotated[str, typer.Argument(metavar="QUERY", help="An ink file or a picture that shows the symbol.")],
-    files: Annotated[list[str], typer.Argument(metavar="FILE...", help="Ink files, pictures or folders to search.")],
+    files: Annotated[list[str], typer.Argument(metavar="FILE", help="Ink files, pictures or folders to search.")],
     top: Annotated[int, typer.Option("--top", metavar="N", min=1, help="The most hits to give.")] = 20,
-    as_json: Annotated[bool, typer.Option("--json", help="Print the hits as JSON.")] = False,
+    as_json: AsJson = False,
     html: Annotated[str | None, typer.Option("--html", metavar="FILE", help="Write a page of thumbnails.")] = None,
     region: Annotated[
         str | None, typer.Option("--region", metavar="X0,Y0,X1,Y1", help="The box in QUERY that holds the symbol.")

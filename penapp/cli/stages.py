@@ -13,6 +13,7 @@ from recognizer.files import write_atomically
 from recognizer.ink import Array
 
 Stage = tuple[str, bytes]
+Writer = Callable[[Input, int | None, Sequence[Stage]], None]
 
 
 class Stages:
@@ -32,9 +33,7 @@ class Stages:
         return [*self._pages[page], ("result", exports.render(result, "overlay-png"))]
 
 
-def writer(
-    folder: str, inputs: Sequence[Input], protected: outputs.Protected
-) -> Callable[[Input, int | None, Sequence[Stage]], None]:
+def writer(folder: str, inputs: Sequence[Input], protected: outputs.Protected) -> Writer:
     """A function that writes the stages of a page."""
     names = outputs.OutputFolder(folder, exports.format_named("png"), inputs, outputs.Protected(()))
 

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import contextlib
 import json
-import os
 from enum import StrEnum
 from functools import partial
 from typing import TYPE_CHECKING, Annotated, Any
@@ -12,18 +11,13 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from penapp.cli import terminal
-from penapp.cli.options import Jobs
+from penapp.cli.options import AsJson, Jobs, LibraryFolder, command_group, opened_library
 from penapp.cli.terminal import counted
-from recognizer.errors import InputError
 
 if TYPE_CHECKING:
     from penapp.cli.inputs import Input
     from recognizer.teaching import Guess, Library
 
-LibraryFolder = Annotated[
-    str | None, typer.Option("--library", metavar="DIR", help="The folder of taught symbols; by default your own.")
-]
-AsJson = Annotated[bool, typer.Option("--json", help="Print JSON.")]
 _FILES_A_PROCESS = 20  # fewer are done sooner than a process starts
 
 
@@ -39,20 +33,10 @@ class Switch(StrEnum):
     reset = "reset"
 
 
-def opened_library(folder: str | None, must_exist: bool = True) -> Library:
-    """The library of a `--library` option. One that is only read has to exist, or a slip would pass unnoticed."""
-    from recognizer.teaching import Library
-
-    library = Library(folder)
-    if must_exist and folder is not None and not os.path.isdir(folder):
-        raise InputError(f"{folder}: no such library folder")
-    return library
-
-
 def teach(
     name: Annotated[str, typer.Argument(metavar="NAME", help="The symbol's type, new or known.")],
     examples: Annotated[
-        list[str], typer.Argument(metavar="EXAMPLE...", help="Ink files, pictures or folders, of the symbol alone.")
+        list[str], typer.Argument(metavar="EXAMPLE", help="Ink files, pictures or folders, of the symbol alone.")
     ],
     library: LibraryFolder = None,
     turns: Annotated[
@@ -78,12 +62,12 @@ def teach(
 
 def classify(
     files: Annotated[
-        list[str], typer.Argument(metavar="FILE...", help="Ink files, pictures or folders, each of one symbol.")
+        list[str], typer.Argument(metavar="FILE", help="Ink files, pictures or folders, each of one symbol.")
     ],
     library: LibraryFolder = None,
     as_json: AsJson = False,
     jobs: Jobs = None,
-) -> None:
+) -> int:
     """Name lone symbols by those that were taught.
 
     One that fits none of them is "unknown".
@@ -110,22 +94,14 @@ def classify(
     failed = sum("error" in answer for answer in answers)
     if as_json and failed < len(answers):
         terminal.emit("[\n" + ",\n".join(f"  {json.dumps(answer)}" for answer in answers) + "\n]\n")
-    raise typer.Exit(terminal.batch_exit_code(len(answers) - failed, failed))
+    return terminal.batch_exit_code(len(answers) - failed, failed)
 
 
 def _classified(library: Library, one: Input) -> Guess:
     return library.classify(one.source)
 
 
-library_app = typer.Typer(
-    name="library", help="List, share and prune taught symbols, and switch adaptation.", rich_markup_mode=None
-)
-
-
-@library_app.callback(invoke_without_command=True)
-def _without_command(context: typer.Context) -> None:
-    if context.invoked_subcommand is None:
-        terminal.emit(context.get_help() + "\n")
+library_app = command_group("library", "List, share and prune taught symbols, and switch adaptation.")
 
 
 @library_app.command("list")
@@ -166,7 +142,7 @@ def remove(
 @library_app.command()
 def export(
     output: Annotated[str, typer.Option("-o", "--output", metavar="FILE", help="The JSON file to write.")],
-    names: Annotated[list[str] | None, typer.Argument(metavar="[NAME]...", help="By default, all.")] = None,
+    names: Annotated[list[str] | None, typer.Argument(metavar="NAME", help="By default, all.")] = None,
     library: LibraryFolder = None,
 ) -> None:
     """Write symbols to one file, to share them."""

@@ -6,6 +6,7 @@ import contextlib
 import os
 import re
 import sys
+import time
 from collections.abc import Callable, Iterator
 from typing import TYPE_CHECKING
 
@@ -19,6 +20,7 @@ BUG = 70  # EX_SOFTWARE of sysexits.h
 INTERRUPTED, PIPE_CLOSED = 130, 141  # what a shell reports for SIGINT and SIGPIPE
 
 _UNWRAPPED = 1000  # columns given to output that is not a terminal
+_REDRAW = 0.1  # seconds between two drawings of a progress bar
 _CONTROLS = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
 
 
@@ -35,11 +37,16 @@ def counted(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
-def note(message: str) -> None:
-    """One line on standard error. If nobody is listening there, the work goes on."""
+def say(words: str) -> None:
+    """Our own words on standard error. If nobody is listening there, the work goes on."""
     if sys.stderr is not None:
         with contextlib.suppress(OSError):
-            print(plain(message), file=sys.stderr, flush=True)
+            print(words, end="", file=sys.stderr, flush=True)
+
+
+def note(message: str) -> None:
+    """One line on standard error, which may hold a user's text."""
+    say(f"{plain(message)}\n")
 
 
 def complain(message: str) -> None:
@@ -101,15 +108,20 @@ def progress(wanted: bool = True) -> Iterator[Callable[[str, int, int], None]]:
 
     columns = bars.TextColumn("{task.description}", markup=False), bars.BarColumn(), bars.MofNCompleteColumn()
     console = Console(file=sys.stderr, markup=False, emoji=False, highlight=False, soft_wrap=True)
-    # No refreshing thread: worker processes are forked while the bar is up.
+    # No refreshing thread: workers start faster from a process that has only one.
     with bars.Progress(
         *columns, bars.TimeRemainingColumn(), console=console, auto_refresh=False, transient=True, redirect_stdout=False
     ) as bar:
         stages: dict[str, bars.TaskID] = {}
+        drawn = 0.0
 
         def update(stage: str, done: int, total: int) -> None:
+            nonlocal drawn
             if stage not in stages:
                 stages[stage] = bar.add_task(plain(stage), total=total)
-            bar.update(stages[stage], completed=done, total=total, refresh=True)
+            bar.update(stages[stage], completed=done, total=total)
+            if done == total or time.monotonic() > drawn + _REDRAW:
+                bar.refresh()
+                drawn = time.monotonic()
 
         yield update

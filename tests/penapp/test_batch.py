@@ -2,26 +2,12 @@ import functools
 import multiprocessing
 import operator
 import os
-import sys
+import threading
 import time
 
 import pytest
 
 from penapp.cli import batch
-
-forks = pytest.mark.skipif(sys.platform != "linux", reason="only a forked worker can run a function of this file")
-
-
-def dies_on_three(number):
-    if number == 3:
-        os._exit(9)
-    return number
-
-
-@pytest.fixture
-def importable(monkeypatch):
-    monkeypatch.setattr(dies_on_three, "__module__", batch.__name__)
-    monkeypatch.setattr(batch, "dies_on_three", dies_on_three, raising=False)
 
 
 @pytest.mark.parametrize("jobs", [1, 2])
@@ -32,11 +18,29 @@ def test_outcomes_come_in_order_and_an_error_costs_one_item(jobs):
     assert all(outcome == 60 // item for item, outcome in outcomes.items())
 
 
-@forks
-def test_a_worker_that_dies_costs_only_its_own_item(importable):
-    outcomes = dict(batch.run(dies_on_three, range(30), 2))
-    assert "died" in outcomes.pop(3).message
-    assert outcomes == {number: number for number in range(30) if number != 3}
+def test_a_worker_that_dies_costs_only_its_own_item():
+    items = [str(number) for number in range(30)]
+    items[3] = deadly = "__import__('os')._exit(9)"
+    outcomes = list(batch.run(eval, items, 2))
+    assert outcomes.pop(3)[1].message.startswith(f"{deadly}: the process that was reading it died")
+    assert outcomes == [(str(number), number) for number in range(30) if number != 3]
+
+
+def test_a_process_that_has_threads_is_not_forked(monkeypatch):
+    monkeypatch.setattr(os, "fork", None, raising=False)
+    threading.Thread(target=(over := threading.Event()).wait).start()
+    try:
+        assert list(batch.run(abs, [-1, -2], 2)) == [(-1, 1), (-2, 2)]
+    finally:
+        over.set()
+
+
+def test_large_items_are_loaded_hardly_ahead(monkeypatch):
+    monkeypatch.setattr(batch, "AHEAD_BYTES", 1000)
+    loaded = []
+    outcomes = batch.run(len, range(600, 620), 2, load=lambda size: loaded.append(size) or bytes(size))
+    assert (next(outcomes), len(loaded)) == ((600, 600), 3)
+    outcomes.close()
 
 
 def test_only_a_few_items_are_taken_ahead_and_closing_ends_the_workers():

@@ -7,6 +7,7 @@ from pathlib import Path
 
 import pytest
 
+from penapp.cli.options import read_words
 from recognizer import Diagram, Text, api
 
 
@@ -62,3 +63,8 @@ def test_a_bad_use_of_words_is_one_line(run, arguments, cause):
 def test_train_text_names_the_folder_that_is_missing(run):
     code, _, err = run("train-text", ".")
     assert (code, "flowcharts: no such folder" in err) == (2, True)
+
+
+def test_a_word_list_from_windows_keeps_its_accents(tmp_path):
+    (path := tmp_path / "words.txt").write_text("début\r\nfin\r\n", "cp1252")
+    assert read_words(str(path)) == ("début", "fin")

@@ -2,9 +2,12 @@
 
 import json
 import os
+import re
 import signal
 import subprocess
 import sys
+import time
+from dataclasses import replace
 from importlib import metadata
 
 import pytest
@@ -65,3 +68,31 @@ def test_a_parallel_batch_stops_quietly(drawings, code):
         process.stdout.close()
         complaints = [line for line in process.stderr if line.strip() and ": warning: " not in line]
     assert (process.returncode, complaints) == (code, [])
+
+
+@posix
+def test_a_batch_that_was_killed_goes_on_where_it_stopped(run, drawings, tmp_path):
+    arguments = ["recognize", *sorted(drawings.iterdir())[:60], "--out-dir", tmp_path / "out", "--no-text", "-j", "2"]
+    with subprocess.Popen([*COMMAND, *arguments], **PIPES) as process:
+        while len(list(tmp_path.glob("out/*.json"))) < 5 and process.poll() is None:
+            time.sleep(0.005)
+        process.kill()
+        process.communicate()  # ends only when the workers have gone too
+    before = len(list(tmp_path.glob("out/*.json")))
+    code, _, err = run(*arguments)
+    assert (code, int(re.search(r"(\d+) skipped", err)[1])) in ((0, before), (0, before - 1))
+    written = [path.read_bytes() for path in (tmp_path / "out").iterdir()]
+    assert (len(written), len(set(written))) == (60, 1)
+
+
+def test_a_file_is_read_in_the_notation_that_it_was_saved_in(run):
+    def read(*arguments):
+        _, out, err = run("recognize", *arguments, "--format", "json", "--no-text")
+        return json.loads(out)["grammar"], "--grammar" in err
+
+    sketch = Sketch()
+    sketch.node("process", (0, 0, 200, 80))
+    for name, grammar in {"a.inkml": "logic", "a.json": "automaton", "b.inkml": "mine"}.items():
+        replace(sketch.diagram(), grammar=grammar).save(name)
+    assert [read("a.inkml"), read("a.json")] == [("logic", False), ("automaton", False)]
+    assert [read("a.inkml", "--grammar", "flowchart"), read("b.inkml")] == [("flowchart", False), ("flowchart", True)]

@@ -104,6 +104,8 @@ def test_no_output_overwrites_an_input(run, write_ink, options):
         ("recognize a.inkml -o a.json --out-dir out", "not both"),
         ("recognize a.inkml --out-dir empty.inkml", "empty.inkml is a file, not a folder"),
         ("recognize a.inkml empty.inkml -o a.json", "use --out-dir"),
+        ("recognize a.inkml --scheduler=", "--scheduler takes an address"),
+        ("recognize a.inkml --scheduler= --ask", "not both"),
         ("convert a.inkml", "-o FILE or --format F"),
         ("convert a.inkml -o a.json", "a.inkml: not a result"),
         ("evaluate hollow", "hollow: no .inkml files"),

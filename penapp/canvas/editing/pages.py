@@ -2,18 +2,17 @@
 
 from __future__ import annotations
 
-import contextlib
 import os
 from dataclasses import dataclass
 from pathlib import Path
 
 from penapp.canvas.editing import backdrop
-from recognizer.errors import InputError
 from recognizer.imaging.decoding import is_picture, page_count
 from recognizer.ink import Ink
-from recognizer.readers import inkml, read_diagram, read_ink, read_pages, written_by_inkgraph
+from recognizer.readers import inkml, read_ink, read_pages, written_by_inkgraph
 from recognizer.readers.extensions import PICTURE_EXTENSIONS
 from recognizer.readers.markup import as_utf8, parse_xml
+from recognizer.readers.saved import saved_notation
 from recognizer.readers.source import opened
 
 
@@ -47,14 +46,11 @@ def traced_page(path: Path, number: int) -> Page:
 
 def _as_saved(ink: Ink, data: bytes, path: Path) -> Page:
     """With the backdrop and the notation of a file of ours."""
-    notation, text = None, as_utf8(data)
-    if text.startswith(b"{") or written_by_inkgraph(data):
-        with contextlib.suppress(InputError):  # the ink is enough to go on with
-            notation = read_diagram(data).grammar
     if ink.picture:
+        text = as_utf8(data)
         root = inkml.find_ink(parse_xml(text)) if text.startswith(b"<") else None
         ink = Ink(ink.strokes, ink.pins, typed=ink.typed, picture=backdrop.restored(ink.picture, root, path))
-    return Page(ink, notation)
+    return Page(ink, saved_notation(data))
 
 
 def may_save_over(path: Path) -> bool:
