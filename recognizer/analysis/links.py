@@ -95,7 +95,7 @@ class _Surroundings:
         for other in others:
             span = other.bounds[1] - other.bounds[0]
             reach = _NODE_REACH * math.sqrt(span.real * span.imag) if other.role == NODE else _LINE_REACH * unit
-            nearest = map(min, *map(gaps.get, other.pieces)) if other.pieces[1:] else gaps[other.pieces[0]]
+            nearest = map(min, *[gaps[i] for i in other.pieces]) if other.pieces[1:] else gaps[other.pieces[0]]
             odds = [_TOUCHING - _FADE * gap / (reach + TINY) for gap in nearest]
             if other.role == NODE:
                 least = odds[2] - _ELSEWHERE if odds[2] > max(odds[:2]) + 1 else _FARTHEST
