@@ -25,7 +25,7 @@ if TYPE_CHECKING:
     from recognizer.scoring.habits import Habits
 
 _STEPS, _STEPS_A_PIECE, _MOST_STEPS = 4_000, 600, 30_000  # the budget of one type on one family of pieces
-_MOST_TRACING = 200_000  # the most of that budget on a skeleton, which is not parted into families
+_MOST_TRACING = 600_000  # of all types together on a skeleton, which is not parted into families
 _CROWD = 7  # pieces; of a larger family that the evidence has grouped, only so many are taken one by one
 _TESTS_A_STEP = 3
 _STEPS_A_FIT = 200  # of the templates to one figure
@@ -119,7 +119,7 @@ class Matcher:
             for name, rules in grammar.rules.items()
         }
         self._memo: dict[tuple[Any, ...], list[Match]] = {}
-        self._budget = self._depth = self._choices = 0
+        self._budget = self._spent = self._depth = self._choices = 0
         self.sought: dict[str, set[str]] = {}
         self.tracing = [name for name in grammar.types if not set(TRACED).isdisjoint(self._reached(name))]
         for name in grammar.types if grammar.templates else ():
@@ -150,28 +150,31 @@ class Matcher:
         ink: Pieces,
         groups: Sequence[Sequence[int]],
         kin: Sequence[int],
-        patience: int,
+        patience: float,
         sighted: Sighted | None = None,
-    ) -> tuple[dict[str, list[Match]], bool]:
-        """Every reading of the ink's parts as each type in a role, and whether `patience` budgets sufficed."""
+    ) -> tuple[dict[str, list[Match]], bool, int]:
+        """Every reading of some ink as each type in a role, whether `patience` budgets sufficed, and the steps."""
+        self._spent = 0
         crowd = len(ink) > _CROWD and groups
         loose = sorted(ink.size.argsort(kind="stable")[-_CROWD:].tolist()) if crowd else range(len(ink))
         found, complete = self._run(role, _Terminals(ink, loose, groups, kin, sighted or {}), patience)
         if not complete and (groups or sighted):  # the rules that ran first must not starve the tolerant ones
             more, complete = self._run(role, _Terminals(ink, (), groups, kin, sighted or {}), patience)
             found = {name: own + more[name] for name, own in found.items()}
-        return found, complete
+        return found, complete, self._spent
 
     def trace(self, skeleton: Skeleton) -> tuple[dict[str, list[Match]], bool]:
         """Every reading of some of the edges in which all joints close, and whether the budget sufficed."""
         self._terminals, self._memo, self._depth = _Terminals(skeleton, (), (), (), {}), {}, 0
         self._terminals.tracer = Tracer(skeleton)
         found, complete = {}, True
-        for name in self.tracing:
-            self._budget = min(_STEPS + _STEPS_A_PIECE * len(skeleton), _MOST_TRACING)
+        left = _MOST_TRACING
+        for done, name in enumerate(self.tracing):
+            self._budget = budget = min(_STEPS + _STEPS_A_PIECE * len(skeleton), left // (len(self.tracing) - done))
             closed = ((f, fit * closing(skeleton, f) if f.joints else fit) for f, fit in self._call(name, (), None, 0))
             found[name] = [(figure, fit) for figure, fit in closed if fit > _LEAST_FIT]
             complete &= self._budget > 0
+            left -= budget - self._budget
         return found, complete
 
     def _traced(self, terminal: str, limits: tuple[float, ...], zone: Zone) -> list[Match]:
@@ -179,21 +182,22 @@ class Matcher:
             return []
         if (key := (terminal, limits, zone)) not in self._memo:
             work = tracer.work
-            self._memo[key] = tracer.find(terminal, limits, zone)
+            self._memo[key] = tracer.find(terminal, limits, zone, self._budget * _TESTS_A_STEP)
             self._budget -= (tracer.work - work) // _TESTS_A_STEP
         return self._memo[key]
 
-    def _run(self, role: str, terminals: _Terminals, patience: int) -> tuple[dict[str, list[Match]], bool]:
+    def _run(self, role: str, terminals: _Terminals, patience: float) -> tuple[dict[str, list[Match]], bool]:
         self._terminals, self._memo, self._depth, ink = terminals, {}, 0, terminals.ink
         found: dict[str, list[Match]] = {}
-        complete = True
+        complete, budget = True, round(patience * min(_STEPS + _STEPS_A_PIECE * len(ink), _MOST_STEPS))
         for name, kind in self.grammar.types.items():
             if kind.role == role and name in self.grammar.rules:
-                self._budget = patience * min(_STEPS + _STEPS_A_PIECE * len(ink), _MOST_STEPS)
+                self._budget = budget
                 found[name] = [
                     (f, fit * share) for f, fit in self._call(name, (), None, 0) if (share := self._share(f))
                 ]
                 complete &= self._budget > 0
+                self._spent += budget - self._budget
         return found, complete
 
     def _share(self, figure: Figure) -> float:
@@ -245,7 +249,7 @@ class Matcher:
                     return []
                 return found
 
-            return options[0][0] if len(options) == len(options[0]) == 1 else choose
+            return choose
         if isinstance(step, At):
             zone, anchor = step.zone.text, step.anchor.text
             return lambda ways: [(w[0], w[1], (zone, _value(w, anchor)), w[3], w[4]) for w in ways]

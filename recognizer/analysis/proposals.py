@@ -23,9 +23,11 @@ from recognizer.scoring.geometry import Geometry, Group
 from recognizer.scoring.network import OTHER
 from recognizer.symbols import CONNECTOR, NODE
 
+_STEPS, _STEPS_A_PIECE = 200_000, 100  # the rules' budget for a whole island; a large drawing takes a third of it
+_IN_HASTE = 0.05  # their patience with each family once that is spent
+_TANGLE = 2000  # pieces, counted in each group of one family
 _BEAM = 5.5  # a proposal that costs this much more than the best use of its pieces is dropped
 _MOST_ON_PIECE = 8  # a proposal survives if it is among this many best on each of its pieces
-_STRANGE_SHAPE = 1.5  # the most that being of no known type counts against being a node
 _UNPROPOSED_FIT = 0.002  # of a pinned reading that no rule found
 _SURE_COST, _SURE_FIT = 0.5, 0.35  # a node that costs less and fits better is unmistakable
 _WITHIN = 0.03  # share of a node's size that a piece must keep from its hull to be within it
@@ -86,16 +88,18 @@ def propose(
     """The proposals worth searching, and whether the rules ran to their end within the budget."""
     proposals: list[Proposal] = []
     complete, kin, taken = True, evidence.kin(), sum(pin.mask for pin in pins)
-    pinned = taken
+    pinned, steps = taken, evidence.patience * (_STEPS + _STEPS_A_PIECE * len(evidence.page))
     for role in (NODE, CONNECTOR):
         pieces = [i for i in evidence.suited(role) if not taken >> i & 1]
         groups = dict.fromkeys(tuple(i for i in group if not taken >> i & 1) for group in evidence.groups(role))
         sighted = _sighted(matcher, evidence, role, taken)
         pieces = sorted({*pieces, *(i for mask in sighted for i in members(mask))}) if sighted else pieces
         for family, own in _families(pieces, list(filter(None, groups)), kin, sighted):
-            found, finished = _matched(matcher, evidence, role, family, own, kin, sighted)
+            tried, patience = _most_promising(own, evidence, role), evidence.patience if steps > 0 else _IN_HASTE
+            found, finished, spent = _matched(matcher, evidence, role, family, tried, kin, sighted, patience)
             proposals += found
-            complete &= finished
+            complete &= finished and len(tried) == len(own)
+            steps -= spent
         if traced:
             proposals += _with_traced(proposals, matcher, evidence, role, traced, pinned)
             complete &= traced.complete
@@ -111,13 +115,13 @@ def propose(
     proposals = _within_beam(proposals, evidence.leftover, _BEAM * evidence.beam)
     nodes = [p for p in proposals if p.role == NODE]
     for node, learned in zip(nodes, evidence.type_costs([node.pieces for node in nodes]), strict=True):
-        _rank_types(node, learned, evidence.weight)
+        _rank_types(node, learned, evidence)
     if matcher.grammar.corrections:
         habits = matcher.habits.of(evidence.page, [n.pieces for n in nodes], [next(iter(n.types)) for n in nodes])
         for node, habit in zip(nodes, habits, strict=True):
             _adapt(node, habit)
     for connector in (p for p in proposals if p.role == CONNECTOR):
-        _rank_types(connector, {}, evidence.weight)
+        _rank_types(connector, {}, evidence)
     return _among_best(proposals, evidence.leftover, _BEAM * evidence.beam), complete
 
 
@@ -160,6 +164,16 @@ def _families(
     return [(family, own[family[0]]) for family in families]
 
 
+def _most_promising(groups: list[Group], evidence: Geometry, role: str) -> list[Group]:
+    """All of them, but in a tangle only those that gain most for each piece."""
+    if sum(map(len, groups)) <= _TANGLE:
+        return groups
+    ranked = sorted(
+        groups, key=lambda g: (evidence.group_cost(g, role) - sum(evidence.leftover[i] for i in g)) / len(g)
+    )
+    return ranked[: np.searchsorted(np.cumsum(list(map(len, ranked))), _TANGLE)]
+
+
 def _matched(
     matcher: Matcher,
     evidence: Geometry,
@@ -168,7 +182,8 @@ def _matched(
     groups: Sequence[Group],
     kin: Sequence[int],
     sighted: Sighted,
-) -> tuple[list[Proposal], bool]:
+    patience: float,
+) -> tuple[list[Proposal], bool, int]:
     """The rules see the family alone, so their matches hold for as long as it stays the same."""
     page, local = evidence.page, {piece: k for k, piece in enumerate(family)}
     lines, unit = [page.pieces[i] for i in family], page.coarse_unit(family)
@@ -177,11 +192,9 @@ def _matched(
     seen = {
         mask_of(local[i] for i in members(mask)): fits for mask, fits in sighted.items() if members(mask)[0] in local
     }
-    matches, complete = page.memo.get(
-        (role, tuple(line.tobytes() for line in lines), unit, own_groups, own_kin, repr(seen)),
-        lambda: matcher.match(
-            role, Pieces(lines, np.full(len(lines), unit)), own_groups, own_kin, evidence.patience, seen
-        ),
+    matches, complete, spent = page.memo.get(
+        (role, tuple(line.tobytes() for line in lines), unit, own_groups, own_kin, repr(seen), patience),
+        lambda: matcher.match(role, Pieces(lines, np.full(len(lines), unit)), own_groups, own_kin, patience, seen),
     )
     found: dict[int, Proposal] = {}
     for name, readings in matches.items():
@@ -200,7 +213,7 @@ def _matched(
                 credit = found[figure.pieces].credit
                 if vouched := min(fit, max(held, default=0)):
                     credit[name] = max(credit.get(name, 0), _SIGHTED * vouched)
-    return list(found.values()), complete
+    return list(found.values()), complete, spent
 
 
 def _settled(nodes: Sequence[Proposal]) -> int:
@@ -223,7 +236,7 @@ def _forced(
     if not names:
         return None
     page, pieces = evidence.page, members(pin.mask)
-    proposals, _ = _matched(matcher, evidence, role, pieces, [pieces], [pin.mask] * len(page), {})
+    proposals, *_ = _matched(matcher, evidence, role, pieces, [pieces], [pin.mask] * len(page), {}, evidence.patience)
     found = next((proposal.matches for proposal in proposals if proposal.mask == pin.mask), {})
     whole = Figure(spine(page, pieces), (0, 0), pin.mask, 0, 0)
     matches = {name: found.get(name, []) + traced.get(name, []) or [(whole, _UNPROPOSED_FIT)] for name in names}
@@ -250,11 +263,13 @@ def _adapt(node: Proposal, habit: Mapping[str, float]) -> None:
     node.types = {name: costs[name] - min(costs.values()) for name in sorted(costs, key=costs.__getitem__)}
 
 
-def _rank_types(proposal: Proposal, learned: dict[str, float], weight: float) -> None:
+def _rank_types(proposal: Proposal, learned: dict[str, float], evidence: Geometry) -> None:
     """A type without training borrows its best rival's learned cost, so that geometry alone decides between them."""
-    proposal.learned = learned
+    proposal.learned, weight = learned, evidence.weight
     borrowed = min(learned.values(), default=0.0)
-    relief = max(0.0, min((cost for name, cost in learned.items() if name != OTHER), default=0.0) - _STRANGE_SHAPE)
+    relief = max(
+        0.0, min((cost for name, cost in learned.items() if name != OTHER), default=0.0) - evidence.strangeness
+    )
     costs = {}
     for name, matches in proposal.matches.items():
         misfit = -math.log(max(fit for _, fit in matches))

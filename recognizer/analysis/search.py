@@ -13,7 +13,7 @@ from itertools import islice
 from recognizer.analysis.parsing import Choice, Parser, State, Syntax, Visit
 from recognizer.analysis.regions import Region
 
-_STEPS, _STEPS_AN_OPTION = 2500, 12  # the budget of a region; a step is a state made
+_STEPS, _STEPS_AN_OPTION, _MOST_STEPS = 2500, 12, 25_000  # the budget of a region; a step is a state made
 _LONGEST_DETOUR = 6.0  # how much a parse may give up against the locally best choices: about two breaks of syntax
 _LOOKS_A_STEP = 100  # options looked at for a bound that take as long as a step
 _MOST_ROOTS = 16  # tried each time that a flow begins
@@ -25,7 +25,7 @@ class Search(Parser):
 
     def __init__(self, region: Region, syntax: Syntax) -> None:
         super().__init__(region, syntax)
-        self._steps = _STEPS + _STEPS_AN_OPTION * len(region.gain)
+        self._steps = min(_STEPS + _STEPS_AN_OPTION * len(region.gain), _MOST_STEPS)
 
     def run(self) -> list[Choice]:
         region = self.region

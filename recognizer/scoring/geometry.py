@@ -35,12 +35,14 @@ class Geometry:
     `weight` scales the costs of poor geometric fits against the rest of the evidence.
     `patience` multiplies the rules' budget: the less the evidence rules out, the more they need.
     `beam` multiplies how far behind the best a proposal is kept.
+    `strangeness` is the most that being of no known type counts against being a node.
     Evidence that has placed the templates itself gives their fits for each set of pieces in `sighted`.
     """
 
     weight = 2.0
     patience = 3
     beam = 1.0
+    strangeness = 1.5
     sighted: dict[int, dict[str, float]] | None = None
 
     def __init__(self, page: Page) -> None:

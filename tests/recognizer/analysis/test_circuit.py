@@ -82,6 +82,6 @@ def test_an_open_pin_is_a_warning(session):
 def test_a_structural_rule_takes_a_neat_part(session, kind, lines, way):
     page = Page(drawn(lines, way).strokes, corners=True)
     whole = (1 << len(page)) - 1
-    found, _ = Matcher(session.grammar).match("node", page, [], [whole] * len(page), 1)
+    found, *_ = Matcher(session.grammar).match("node", page, [], [whole] * len(page), 1)
     fits = {name: fit for name, own in found.items() for figure, fit in own if figure.pieces == whole}
     assert list(fits) == [kind]
