@@ -12,7 +12,8 @@ from recognizer.primitives.pieces import mask_of
 from recognizer.scoring.clusters import clusters
 from recognizer.scoring.features import graph_of, group_features
 from recognizer.scoring.geometry import Geometry, Group
-from recognizer.scoring.network import RELATIONS, ROLES, Network, Weights
+from recognizer.scoring.looks import look_logits, sketches
+from recognizer.scoring.network import LOOK_FORMAT, RELATIONS, ROLES, Network, Weights
 
 _SUITED = 4.0  # the cost of a role past which a piece is not tried in it
 _PAIR_WEIGHT = 0.5  # the pairs of one group are far from independent
@@ -20,6 +21,8 @@ _DOUBT = 5.0  # a change to a group that costs less than this is offered too
 _LARGEST_GROUP = 40  # pieces; more is a scribble
 _LEAST_KIN = -0.4  # the weighted odds of one symbol below which the rules do not try two pieces together
 _LEAST_TEXT = 4.0  # the cost of the text role past which a leftover piece is unparsed instead
+_FIRST_LOOK, _SECOND_LOOK = 0.5, 0.7  # the weights of the two networks, which see the same ink
+_NO_PART = 4.0  # `strangeness` with a second look, which has seen near misses and chance groups
 _STRANGER = -6.0  # the odds of any relation between symbols that are not even neighbours
 
 
@@ -36,6 +39,8 @@ class Learned(Geometry):
 
     def __init__(self, page: Page, weights: Weights) -> None:
         self.page, self._weights, self._network = page, weights, Network(weights.layers)
+        self._looks = weights.format == LOOK_FORMAT
+        self.strangeness = _NO_PART if self._looks else self.strangeness
         graph = graph_of(page)
         self._state, roles, relations = self._network.run(graph)
         cost = dict(zip(ROLES, _costs(roles.astype(float)).T, strict=True))
@@ -105,7 +110,14 @@ class Learned(Geometry):
             return []
         pieces, group = np.concatenate(groups), np.repeat(np.arange(len(groups)), list(map(len, groups)))
         logits = self._network.types(self._state, group_features(self.page, groups), pieces, group)
-        return [dict(zip(self._weights.types, row, strict=True)) for row in _costs(logits).tolist()]
+        costs = self._looked_at(groups, logits) if self._looks else _costs(logits)
+        return [dict(zip(self._weights.types, row, strict=True)) for row in costs.tolist()]
+
+    def _looked_at(self, groups: Sequence[Group], logits: Array) -> Array:
+        """Both networks choose among the types. The second alone says whether it has one: OTHER, the last, is none."""
+        second = _costs(look_logits(self._weights.layers, sketches(self.page, groups)).astype(float))
+        any_type = -np.logaddexp.reduce(-second[:, :-1], axis=1, keepdims=True)
+        return np.c_[any_type + _costs(_FIRST_LOOK * logits[:, :-1] - _SECOND_LOOK * second[:, :-1]), second[:, -1]]
 
     def odds(self, relation: str, first: Group, second: Group) -> float:
         values = [self._odds[relation][row] for row in self._between(first, second)]

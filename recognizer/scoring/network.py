@@ -19,10 +19,13 @@ from recognizer.errors import InputError
 from recognizer.files import write_atomically
 from recognizer.ink import TEXT, UNPARSED, Array
 from recognizer.scoring.features import Graph
+from recognizer.scoring.looks import VERDICT, look_shapes
 from recognizer.symbols import CONNECTOR, NODE
 from recognizer.weights_file import opened_weights
 
 FORMAT = "inkgraph-weights/1"
+LOOK_FORMAT = "inkgraph-weights/2"
+"""The layers of the first format, and those of `looks`."""
 INPUTS = (71, 70, 75)  # features of a piece, a pair and a group
 GLYPH_FORMAT = "inkgraph-glyphs/1"
 GLYPH_INPUTS = 199
@@ -129,7 +132,7 @@ class Weights:
     @property
     def format(self) -> str:
         """Which network the layers are for."""
-        return GLYPH_FORMAT if "glyph0" in self.layers else FORMAT
+        return GLYPH_FORMAT if "glyph0" in self.layers else LOOK_FORMAT if VERDICT in self.layers else FORMAT
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write an .npz file, the same bytes for the same weights."""
@@ -146,14 +149,15 @@ class Weights:
     def load(cls, path: str | os.PathLike[str]) -> Weights:
         """Read a file that `save` wrote. Nothing in it is ever executed."""
         with opened_weights(path, "train") as file:
-            if (version := str(file["format"])) in (FORMAT, GLYPH_FORMAT):
+            if (version := str(file["format"])) in (FORMAT, LOOK_FORMAT, GLYPH_FORMAT):
                 types = tuple(map(str, file["types"]))
                 if not types or len(set(types)) < len(types):
                     raise ValueError
-                if version == FORMAT:
+                if version != GLYPH_FORMAT:
                     shapes = layer_shapes(INPUTS, len(types))
+                    shapes |= look_shapes(len(types)) if version == LOOK_FORMAT else {}
                 else:
                     hidden = len(file["glyph1"]) - 1
                     shapes = {"glyph0": (GLYPH_INPUTS, hidden), "glyph1": (hidden, len(types))}
                 return cls({n: file[n].astype(np.float32).reshape(a + 1, b) for n, (a, b) in shapes.items()}, types)
-        raise InputError(f"{path}: the weights have format {version!r}; this release reads {FORMAT}")
+        raise InputError(f"{path}: the weights have format {version!r}; this release reads {FORMAT} and {LOOK_FORMAT}")

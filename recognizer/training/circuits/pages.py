@@ -7,10 +7,9 @@ from typing import NamedTuple
 
 import cv2
 import numpy as np
-from scipy.sparse import coo_matrix
-from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
 
+from recognizer.components import components
 from recognizer.imaging.strokes import Traced, strokes_of
 from recognizer.ink import TEXT, Array
 from recognizer.primitives import Page
@@ -23,7 +22,7 @@ _PEN = 3.0  # pixels, of a rendered line
 _PART = (13.0, 36.0)  # pen widths across a typical part
 _MARGIN = 12  # pixels
 _BITS = 3  # of a pixel's fractions, for OpenCV
-_WINDOW = 190  # pen widths; a larger picture is cropped, since a step should see several drawings
+WINDOW = 190  # pen widths; a larger picture is cropped, since a step should see several drawings
 _INSIDE = 0.72  # the share of a piece that a box must hold
 _WHOLES = ("transformer", "relay", "optocoupler")  # their labels hold labelled parts
 _PLACES = np.linspace(0.02, 0.98, 15)
@@ -116,13 +115,13 @@ def _by_marks(strokes: Sequence[Array], marks: Sequence[Mark], reach: float) -> 
     return Labelled(page, np.array([trace.owner for trace in traces]), [mark.type for mark in marks], names)
 
 
-def from_photo(photo: Photo, rng: np.random.Generator) -> Labelled | None:
+def from_photo(photo: Photo, rng: np.random.Generator, window: float = WINDOW) -> Labelled | None:
     """A part of the picture, turned, stretched and traced anew; None if that part is blank."""
     warp = _warp(rng, upright=False) * rng.uniform(3.0, 4.4) / photo.pen
     corners = photo.boxes[:, [0, 2, 2, 0]] + 1j * photo.boxes[:, [1, 1, 3, 3]]
     whole = _warped(np.array([0, 1, 1, 0]) * photo.mask.shape[1] + np.array([0, 0, 1j, 1j]) * len(photo.mask), warp)
     low, high = as_pairs(whole).min(axis=0), as_pairs(whole).max(axis=0)
-    size = np.minimum(high - low, _WINDOW * _PEN * rng.uniform(0.9, 1.6))
+    size = np.minimum(high - low, window * _PEN * rng.uniform(0.9, 1.6))
     focus = as_pairs(_warped(corners[rng.integers(len(corners))], warp)).mean(axis=0)
     origin = np.clip(focus - size / 2, low, high - size)
     cover = cv2.warpAffine(photo.mask.view(np.uint8) * np.uint8(255), np.c_[warp, -origin], size.astype(int).tolist())
@@ -159,7 +158,7 @@ def _by_boxes(page: Page, points: Array, solids: Array, photo: Photo) -> Labelle
     dense = [resampled(own, 2 + int(arc_lengths(own)[-1] / photo.pen)) for own in points]
     whose = np.repeat(np.arange(len(dense)), [len(own) for own in dense])
     i, j = whose[KDTree(as_pairs(np.concatenate(dense))).query_pairs(2.5 * photo.pen, output_type="ndarray")].T
-    part = connected_components(coo_matrix((np.ones(len(i)), (i, j)), (len(page),) * 2), False)[1]
+    part = np.array(components(len(page), zip(i.tolist(), j.tolist(), strict=True)))
     owner[(owner == len(types)) & ~np.isin(part, part[share[types != TEXT].any(axis=0)])] = STRAY
     return Labelled(page, owner, [*photo.types, WIRE], _nearest_parts(photo))
 

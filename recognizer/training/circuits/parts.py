@@ -92,8 +92,8 @@ def _light(h: Habits, at: complex) -> list[Part]:
 
 
 def zigzag(h: Habits) -> Part:
-    count, length = round(h.size("teeth", 4, 11)), h.size("resistor", 0.9, 1.7)
-    height = length * h.size("tooth", 0.09, 0.36)
+    count, length = round(h.size("teeth", 4, 12)), h.size("resistor", 0.9, 1.7)
+    height = length * h.size("tooth", 0.09, 0.48)
     x = np.cumsum([h.rng.uniform(0.75, 1.25) for _ in range(count + 1)])
     x = length * ((x[:-1] - 0.5) / (x[-1] - 1) - 0.5)
     y = height * np.array([(-1) ** k * h.rng.uniform(0.7, 1.15) for k in range(count)])
@@ -119,7 +119,7 @@ def resistor(h: Habits) -> Part:
 
 
 def coil(h: Habits) -> Part:
-    count, length = round(h.size("turns", 2.8, 6)), h.size("coil", 1.0, 1.9)
+    count, length = round(h.size("turns", 2.8, 7)), h.size("coil", 1.0, 1.9)
     pitch = length / count
     height = pitch * h.size("coil height", 0.5, 1.9)
     if h.often("loops", 0.5):
@@ -167,8 +167,11 @@ def capacitor(h: Habits) -> Part:
 def battery(h: Habits) -> Part:
     count, height = 2 * h.rng.choice((1, 1, 1, 2, 2, 3)), h.size("cell", 0.8, 1.5)
     gap, short = height * h.size("cells apart", 0.15, 0.45 if count == 2 else 0.3), h.size("short plate", 0.3, 0.62)
-    x = gap * (np.arange(count) - (count - 1) / 2)
+    link = h.rng.uniform(0.1, 0.5) * (count == 4 and h.chance(0.4))
+    x = gap * np.arange(count) + link * (np.arange(count) // 2)
+    x -= x[-1] / 2
     part = Part([bar(at, height * (short if k % 2 else 1)) for k, at in enumerate(x)], [x[0], x[-1]])
+    part.lines += [line(*x[1:3])] if link else []
     if h.chance(0.12):
         part.fills = [box(0.1, height * short, at) for at in x[1::2]]
     if h.chance(0.35):
@@ -216,12 +219,12 @@ def _lettered(letter: str) -> Callable[[Habits], Part]:
 
 def ac_source(h: Habits) -> Part:
     t = np.linspace(-1, 1, 17)
-    wave = 0.55 * t + 1j * h.size("wave", 0.15, 0.45) * np.sin(np.pi * t * h.rng.uniform(0.85, 1.15))
-    return _round(h, [wave], upright=True)
+    rise = h.size("wave", 0.15, 0.55) * np.sin(np.pi * t * h.rng.uniform(0.8, 1.3))
+    return _round(h, [h.size("wave length", 0.3, 0.62) * t + rise * (1j + h.rng.gauss(0, 0.2))], upright=True)
 
 
 def dc_source(h: Habits) -> Part:
-    size, apart = h.size("sign", 0.35, 0.65), h.rng.uniform(0.35, 0.5)
+    size, apart = h.size("sign", 0.35, 0.65), h.rng.uniform(0.3, 0.55)
     return _round(h, [*plus(-apart, size), apart + bar(0, size) * (1 if h.chance(0.7) else 1j)])
 
 
@@ -378,11 +381,11 @@ IN_LINE: dict[str, tuple[Callable[[Habits], Part], float]] = {
     "battery": (battery, 7),
     "switch": (switch, 7),
     "dc_source": (dc_source, 4),
-    "ac_source": (ac_source, 4),
+    "ac_source": (ac_source, 5),
     "current_source": (current_source, 2),
     "ammeter": (_lettered("A"), 2),
     "voltmeter": (_lettered("V"), 2),
-    "motor": (_lettered("M"), 2),
+    "motor": (_lettered("M"), 1.5),
     "lamp": (lamp, 2),
     "fuse": (fuse, 2),
     "varistor": (varistor, 1.5),

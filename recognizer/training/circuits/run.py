@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import math
 import os
 from collections.abc import Sequence
 from pathlib import Path
@@ -16,18 +17,20 @@ from recognizer.grammar import load_grammar
 from recognizer.imaging.cleaning import clean
 from recognizer.imaging.decoding import decode
 from recognizer.imaging.masks import pen_width
-from recognizer.ink import TEXT
+from recognizer.ink import TEXT, Array
 from recognizer.readers.source import opened
 from recognizer.scoring.network import OTHER, Weights
 from recognizer.symbols import NODE
 from recognizer.training.augment import STRAY
 from recognizer.training.circuits.drawings import WIRE, circuit
-from recognizer.training.circuits.pages import Labelled, Photo, from_paper, from_pen, from_photo, turned
+from recognizer.training.circuits.pages import WINDOW, Labelled, Photo, from_paper, from_pen, from_photo, turned
 from recognizer.training.examples import Example, example_on
 from recognizer.training.run import Progress, learn
 
-STEPS = 10_000  # at effort 1; about half an hour of CPU time
+STEPS = 14_000  # at effort 1
+_LOOK_STEPS = 7_000  # and as many pages
 _PHOTO_SHARE, _PEN_SHARE = 0.42, 0.2  # of the examples; the rest are generated, rendered and traced
+_LOOK_PHOTO_SHARE = 0.5
 _VIEWS, _ROUND = 2, 64  # each drawing gives this many examples, this many steps apart
 _UNKNOWN = "block"  # the type of a labelled part that the grammar does not have
 _SYNONYMS = {"vss": "supply", "triac": "thyristor", "probe_current": "ammeter"}
@@ -36,12 +39,17 @@ _NOWHERE = (0.0, 0.0, 0.0, 0.0)
 
 
 class Circuits:
-    """Example number n is a function of the seed and n alone. A photo with more parts is taken more often."""
+    """Example number n is a function of the seed and n alone.
+
+    A picture with more parts is taken more often, as only a window of it is seen; for the second look it is seen whole,
+    and taken less often.
+    """
 
     def __init__(self, photos: Sequence[Photo], types: Sequence[str], seed: int) -> None:
         self.photos, self.types, self.seed = photos, (*types, OTHER), seed
-        weights = np.array([len(photo.types) for photo in photos]) ** 0.7
+        weights = np.array([len(photo.types) for photo in photos]) ** 0.5
         self._shares = weights / weights.sum()
+        self._look_shares = 1 / weights / (1 / weights).sum()
         self._recent: dict[int, tuple[int, Labelled]] = {}
 
     def example(self, number: int) -> Example:
@@ -52,15 +60,32 @@ class Circuits:
         return self._example(turned(labelled, np.random.default_rng([self.seed, drawing, view])) if view else labelled)
 
     def labelled(self, number: int) -> Labelled:
-        rng = np.random.default_rng([self.seed, number])
+        return self._drawn(np.random.default_rng([self.seed, number]), _PHOTO_SHARE, self._shares, WINDOW)
+
+    def _drawn(self, rng: np.random.Generator, photo_share: float, shares: Array, window: float) -> Labelled:
         luck, seed = rng.random(), int(rng.integers(1 << 40))
-        if luck < _PHOTO_SHARE and (
-            found := from_photo(self.photos[rng.choice(len(self.photos), p=self._shares)], rng)
-        ):
+        if luck < photo_share and (found := from_photo(self.photos[rng.choice(len(shares), p=shares)], rng, window)):
             return found
         if luck > 1 - _PEN_SHARE:
             return from_pen(circuit(seed, paper=False), rng)
         return from_paper(circuit(seed, paper=True), rng)
+
+    def sketched(self, number: int) -> tuple[Array, Array]:
+        """Page number n as examples for the second look. Pictures are taken whole, so that no part is cut short."""
+        from recognizer.training.looks import examples
+
+        rng = np.random.default_rng([self.seed, number, _VIEWS])
+        page, owner, kinds, _ = self._drawn(rng, _LOOK_PHOTO_SHARE, self._look_shares, window=math.inf)
+        nodes = [
+            (np.flatnonzero(owner == k).tolist(), self.types.index(self._known(kinds[k])))
+            for k in np.unique(owner[owner != STRAY])
+            if kinds[k] not in (WIRE, TEXT)
+        ]
+        return examples(page, nodes, self.types.index(OTHER), rng)
+
+    def _known(self, kind: str) -> str:
+        kind = kind if kind in self.types else _SYNONYMS.get(kind, _UNKNOWN)
+        return kind if kind in self.types else OTHER
 
     def _example(self, labelled: Labelled) -> Example:
         nodes, wires, texts = [], [], []
@@ -71,8 +96,7 @@ class Circuits:
                 owner = str(labelled.names[k]) if k in labelled.names else None
                 texts.append(Text(id=str(k), owner=owner, box=_NOWHERE))
             else:
-                kind = kind if kind in self.types else _SYNONYMS.get(kind, _UNKNOWN)
-                nodes.append(Node(id=str(k), type=kind, box=_NOWHERE))
+                nodes.append(Node(id=str(k), type=self._known(kind), box=_NOWHERE))
         truth = Diagram(grammar="", nodes=tuple(nodes), loose=tuple(wires), texts=tuple(texts))
         places = np.append(np.argsort([int(symbol.id) for symbol in truth.symbols]), STRAY)
         return example_on(labelled.page, places[labelled.owner], truth, self.types, nets=True)
@@ -113,11 +137,20 @@ def train_circuits(
         raise InputError(f"{folder}: no picture outside a test folder has labelled boxes, so there is nothing to learn")
     types = [name for name, kind in load_grammar(grammar).types.items() if kind.role == NODE]
     start = load_grammar("flowchart").weights
-    learn(
-        Circuits(photos, types, seed),
-        out,
-        steps=max(1, round(STEPS * effort)),
-        seed=seed,
-        start=Weights.load(start) if start else None,
-        progress=progress,
+    source, steps = Circuits(photos, types, seed), max(1, round(STEPS * effort))
+    learn(source, out, steps=steps, seed=seed, start=Weights.load(start) if start else None, progress=progress)
+    Weights({**Weights.load(out).layers, **second_look(source, effort, progress)}, source.types).save(out)
+
+
+def second_look(source: Circuits, effort: float, progress: Progress) -> dict[str, Array]:
+    """The layers of `recognizer.scoring.looks`."""
+    from recognizer.training.looks import fit_looks
+
+    steps, pages = max(1, round(_LOOK_STEPS * effort)), []
+    for number in range(steps):
+        pages.append(source.sketched(number))
+        progress("Sketching", len(pages), steps)
+    drawn, kinds = map(np.concatenate, zip(*pages, strict=True))
+    return fit_looks(
+        drawn, kinds, len(source.types), steps, source.seed, lambda n: progress("Training again", n, steps)
     )

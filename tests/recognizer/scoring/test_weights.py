@@ -22,8 +22,8 @@ def test_damaged_weights_are_refused(tmp_path, keep):
 
 
 def test_weights_of_a_later_format_are_refused(tmp_path):
-    np.savez(tmp_path / "w.npz", format="inkgraph-weights/2")
-    with pytest.raises(InputError, match="inkgraph-weights/2"):
+    np.savez(tmp_path / "w.npz", format="inkgraph-weights/9")
+    with pytest.raises(InputError, match="inkgraph-weights/9"):
         recognize([], scores=tmp_path / "w.npz")
 
 

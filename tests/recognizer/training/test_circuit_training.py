@@ -65,10 +65,17 @@ def test_test_folders_are_never_trained_on(tmp_path):
         train_circuits(held_out.parent, tmp_path / "w.npz")
 
 
-def test_a_run_goes_on_from_the_flowchart_weights_with_the_grammars_types(tmp_path, monkeypatch):
-    asked = {}
-    monkeypatch.setattr(run, "learn", lambda source, out, **options: asked.update(options, source=source))
+def test_a_run_goes_on_from_the_flowchart_weights_and_adds_a_second_look(tmp_path, monkeypatch):
+    pytest.importorskip("torch")
+    asked, shipped = {}, Weights.load(load_grammar("circuit").weights)
+
+    def learn(source, out, **options):
+        asked.update(options)
+        Weights({n: a for n, a in shipped.layers.items() if not n.startswith("look")}, source.types).save(out)
+
+    monkeypatch.setattr(run, "learn", learn)
     labelled(tmp_path / "a.png")
-    train_circuits(tmp_path, tmp_path / "w.npz", effort=0.01)
-    assert (asked["steps"], asked["source"].types) == (100, Weights.load(load_grammar("circuit").weights).types)
+    train_circuits(tmp_path, tmp_path / "w.npz", effort=0.0005)
+    trained = Weights.load(tmp_path / "w.npz")
+    assert (asked["steps"], trained.types, trained.format) == (7, shipped.types, "inkgraph-weights/2")
     assert "decision" in asked["start"].types
