@@ -6,9 +6,10 @@ import argparse
 import multiprocessing
 import sys
 import tempfile
+import time
 from pathlib import Path
 
-from fuzz.driver import run
+from fuzz.driver import RENEW, run
 from fuzz.targets import TARGETS
 
 
@@ -25,14 +26,17 @@ def main() -> int:
         (folder / "corpus" / f"seed-{number}").write_bytes(seed)
 
     # atheris sees only what is imported after it starts, and ends its process without returning.
-    with tempfile.TemporaryDirectory() as scratch:
-        arguments = options.target, options.seconds, folder, Path(scratch)
-        child = multiprocessing.get_context("spawn").Process(target=run, args=arguments)
-        child.start()
-        child.join()
+    end, code = time.monotonic() + options.seconds, RENEW
+    while code == RENEW and (seconds := round(end - time.monotonic())) > 0:
+        with tempfile.TemporaryDirectory() as scratch:
+            arguments = options.target, seconds, folder, Path(scratch)
+            child = multiprocessing.get_context("spawn").Process(target=run, args=arguments)
+            child.start()
+            child.join()
+        code = child.exitcode or 0
     faults = sorted((folder / "faults").iterdir())
     print(f"{len(faults)} faults", *faults, sep="\n")
-    return int(bool(faults or child.exitcode))
+    return int(bool(faults) or code not in (0, RENEW))
 
 
 sys.exit(main())

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import random
 import resource
 import signal
@@ -13,6 +14,8 @@ from fuzz.mutation import Mutator
 _SECONDS_AN_INPUT = 20  # of CPU time, with the slowing that coverage brings
 _ADDRESS_SPACE = 4 << 30
 _LONGEST_INPUT = 4 << 20
+_MOST_RESIDENT = 1 << 20  # kB. atheris never frees the array that a comparison gives, so the process has to be renewed
+RENEW = 75  # the exit code that asks for that
 
 
 class Hang(BaseException):
@@ -37,6 +40,8 @@ def run(name: str, seconds: int, folder: Path, scratch: Path) -> None:
                 traceback.print_exception(error, limit=-6)
         finally:
             signal.setitimer(signal.ITIMER_PROF, 0)
+        if resource.getrusage(resource.RUSAGE_SELF).ru_maxrss > _MOST_RESIDENT:
+            os._exit(RENEW)
 
     def mutate(data: bytes, longest: int, seed: int) -> bytes:
         mutator = Mutator(random.Random(seed), lambda part: atheris.Mutate(part, len(part) + 64))
@@ -48,6 +53,6 @@ def run(name: str, seconds: int, folder: Path, scratch: Path) -> None:
     signal.signal(signal.SIGPROF, hang)
     resource.setrlimit(resource.RLIMIT_AS, (_ADDRESS_SPACE, _ADDRESS_SPACE))
     flags = f"-max_total_time={seconds}", f"-max_len={_LONGEST_INPUT}", f"-artifact_prefix={folder / 'faults'}/"
-    quiet = "-verbosity=0", "-print_final_stats=1", "-report_slow_units=600"
+    quiet = "-verbosity=0", "-print_final_stats=1", "-report_slow_units=600", "-rss_limit_mb=0"
     atheris.Setup([name, str(folder / "corpus"), *flags, *quiet], attempt, custom_mutator=mutate)
     atheris.Fuzz()
