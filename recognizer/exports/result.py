@@ -37,7 +37,9 @@ def render_line(diagram: Diagram, **origin: object) -> bytes:
 
 def _dump(value: object, compact: bool = False) -> str:
     separators = (",", ":") if compact else None
-    text = json.dumps(value, ensure_ascii=False, allow_nan=False, separators=separators, default=np.generic.item)
+    text = json.dumps(
+        value, ensure_ascii=False, allow_nan=False, check_circular=False, separators=separators, default=np.generic.item
+    )
     return _UNSAFE.sub(lambda found: f"\\u{ord(found[0]):04x}", text)
 
 

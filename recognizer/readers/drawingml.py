@@ -171,7 +171,7 @@ def _inside_group(transform: Element | None, place: Place) -> Place:
 
 def _is_hidden(element: Element) -> bool:
     """Whether it was switched off in the selection pane."""
-    names = (child(owner, "cNvPr") for owner in (element, *element[:1]))
+    names = (child(owner, "cNvPr") for owner in (element, child(element, "*")))
     return any(name is not None and name.get("hidden") in ("1", "true") for name in names)
 
 

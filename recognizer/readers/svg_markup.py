@@ -62,7 +62,7 @@ def simplify(root: Element) -> None:
         elif tag == "text":
             _flatten_text(element)
         elif tag == "switch":  # it shows one of its children; the others stand in for it
-            element[:] = element[:1]
+            element[:] = list(element)[:1]
         elif tag == "style":
             element.text = _plain_rules(element.text or "")
         elif tag == "svg":
@@ -83,7 +83,7 @@ def _shrink_view(svg: Element) -> None:
     if svg.get("width") and view.height and (factor := max(view.width, view.height) / _LARGEST_VIEW) > 1:
         svg.set("viewBox", " ".join(repr(value / factor) for value in (view.x, view.y, view.width, view.height)))
         holder = etree.Element("g", transform=f"scale({1 / factor!r})")
-        holder[:] = svg[:]
+        holder.extend(list(svg))
         svg.append(holder)
 
 

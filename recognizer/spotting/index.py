@@ -28,7 +28,14 @@ _FORMAT = "inkgraph-index/1"
 _ENTRY = re.compile(r"[0-9a-f]{40}\.spot")
 _KEPT = 90 * 24 * 3600  # seconds for which an unused entry stays
 # All that decides what an entry holds, under `recognizer`.
-_MAKERS = ("imaging/*.*", "readers/*.py", "primitives/chains.py", "primitives/polylines.py", "spotting/*.py")
+_MAKERS = (
+    "imaging/*.*",
+    "readers/*.py",
+    "components.py",
+    "primitives/chains.py",
+    "primitives/polylines.py",
+    "spotting/*.py",
+)
 _ARRAYS = ("points", "counts", "centres", "radii", "boxes")
 _MOMENTS = np.shape(list(ORDERS.values()))
 
