@@ -62,11 +62,15 @@ class Tracer:
         self._paths: dict[tuple[str, complex], list[tuple[Figure, _Path]]] = {}
         self._found: dict[tuple[str, tuple[float, ...], complex], Found] = {}
 
-    def find(self, terminal: str, limits: tuple[float, ...], zone: tuple[str, Figure] | None) -> Found:
-        """The terminals whose direction or turn is within the limits, and which start in the zone."""
+    def find(self, terminal: str, limits: tuple[float, ...], zone: tuple[str, Figure] | None, budget: int) -> Found:
+        """The terminals whose direction or turn is within the limits, and which start in the zone.
+
+        With no zone, it stops looking once it has done the `budget` of work.
+        """
         if zone is None or zone[0] not in STARTS:
             anywhere = () if zone or terminal == JUMP else self._starts
-            return [found for vertex in anywhere for found in self._from(terminal, limits, vertex)]
+            most = self.work + budget
+            return [found for at in anywhere if self.work < most for found in self._from(terminal, limits, at)]
         name, anchor = zone
         starts = (anchor.end,) if name == "end" else (anchor.start,) if name == "start" else anchor.course
         if terminal == JUMP:
