@@ -18,6 +18,7 @@ from recognizer.imaging.ruling import without_ruling
 from recognizer.imaging.scans import clean_cover
 from recognizer.imaging.straightening import flattening
 from recognizer.ink import Array
+from recognizer.threads import importing
 
 Show = Callable[[str, Array], None]
 
@@ -58,8 +59,9 @@ def clean(raster: Raster, show: Show | None = None) -> Cleaned:
     even = None
     cover = clean_cover(raster.pixels)
     if cover is None:
-        even = _evened(raster.pixels)
-        cover = _photo_cover(even, show)
+        with importing("scipy.spatial"):  # for the analysis that follows
+            even = _evened(raster.pixels)
+            cover = _photo_cover(even, show)
     mask = _mask(cover)
     flatten = flattening(mask, even, raster.size)
     scale = max(raster.size) / max(mask.shape)
