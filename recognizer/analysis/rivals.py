@@ -104,10 +104,13 @@ class Rivals:
                 continue  # its ends have been settled; a pin leaves a free end unsaid
             ways = {(k.type, k.source, k.target): k for k in wider_links(chosen, self._types, self._links)}
             own = ways.pop((chosen.type, chosen.source, chosen.target), None)
+            joined = self._links.get(self._holder.get(via.pieces[0], via)) if (via := chosen.via[1]) else None
             for link in ways.values():
                 back = (link.source, link.target) == (chosen.target, chosen.source)  # one doubt, counted at both ends
                 ink = (link.cost - (own.cost if own else 0.0)) / (1 + back)
-                if link.source is not link.target:  # a straight line is no loop, whatever that would mend
+                upstream = joined is not None and link.target is joined.source and not link.via[1]
+                # A straight line is no loop, and a tip on a line is not at that line's start, whatever that would mend.
+                if link.source is not link.target and not upstream:
                     ink = _tempered(ink, _TRUSTED_ON_ENDS)
                 if _free_ends(link) <= _free_ends(chosen) and ink < self._threshold + _MOST_RELIEF:
                     syntax = self._change((), (), {connector: link})[0] - link.cost + chosen.cost

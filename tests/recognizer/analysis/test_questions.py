@@ -11,6 +11,7 @@ from recognizer import Ink, InputError, Pin, load
 from recognizer.analysis.interview import answered
 from recognizer.api import Session
 from recognizer.exports import render
+from recognizer.files import bundled
 from recognizer.ink import Picture
 from recognizer.training.generator import generate
 
@@ -154,3 +155,7 @@ def test_a_pictures_questions_are_in_its_own_pixels(doubtful):
 def test_a_misshapen_callback_is_refused(doubtful, ask, cause):
     with pytest.raises(InputError, match=cause):
         recognizer.recognize(doubtful, text=False, ask=ask)
+
+
+def test_a_tip_on_another_arrow_is_not_doubted_to_be_at_its_start(recognize):
+    assert not recognize(bundled("datasets/samples/euclid.inkml"), text=False).questions
