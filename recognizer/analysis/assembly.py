@@ -134,12 +134,18 @@ def assemble(
     )
 
 
-def drawn_by(page: Page, choices: Sequence[Choice], lines: Sequence[Line]) -> dict[str, list[Array]]:
-    """The pieces of each node and connector, by the ids that `assemble` gives, as (n, 2) lines in the input's units."""
+def drawn_by(page: Page, choices: Sequence[Choice], lines: Sequence[Line]) -> dict[str, list[tuple[int, Array]]]:
+    """The pieces of each node and connector, by the ids that `assemble` gives.
+
+    Each is its stroke's index and an (n, 2) line in the input's units.
+    """
     shapes = [choice.symbol for choice in choices if isinstance(choice.symbol, Proposal)]
     groups = {f"n{k}": shape.pieces for k, shape in enumerate(shapes, 1)}
     groups |= {f"e{k}": [i for part in line.parts for i in part.pieces] for k, line in enumerate(lines, 1)}
-    return {id: [np.transpose(page.to_input(page.pieces[i])) for i in own] for id, own in groups.items()}  # type: ignore[arg-type]
+    return {
+        id: [(page.stroke[i], np.transpose(page.to_input(page.pieces[i]))) for i in own]  # type: ignore[arg-type]
+        for id, own in groups.items()
+    }
 
 
 def _texts(

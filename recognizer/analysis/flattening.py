@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import fields, is_dataclass, replace
 from typing import Any
 
@@ -10,8 +10,11 @@ import numpy as np
 
 from recognizer.diagram import Diagram
 from recognizer.ink import Array, Box, Ink, Point, TypedText, box_around
+from recognizer.primitives.polylines import arc_lengths, as_complex, as_pairs, resampled
 
 _LEAST_DEPTH = 0.05  # of the picture's own least; keeps ink drawn far off the picture on this side of the horizon
+_ROUNDING = 1e-6  # pixels
+_MOST_POINTS = 1000  # sampled along one stroke
 
 
 def read_flat(ink: Ink, read: Callable[[Ink, Callable[[Any], Any]], Diagram]) -> Diagram:
@@ -29,8 +32,15 @@ def read_flat(ink: Ink, read: Callable[[Ink, Callable[[Any], Any]], Diagram]) ->
     flat = Ink((_moved(stroke, forth) for stroke in ink.strokes), ink.pins, typed=typed, picture=ink.picture)
     boxes = {text.box: own.box for text, own in zip(typed, ink.typed, strict=True)}
 
+    def restored_box(box: Box, own: Sequence[int]) -> Box:
+        """The box of some ink is measured anew: the box of a slanted box would be too large."""
+        if own and box == flat.box(own):
+            return ink.box(own)
+        points = _boxed(flat, own, box) if own else ()
+        return box_around([_moved(points, back)]) if len(points) else _box(box, back)
+
     def restored(record: Any) -> Any:
-        """Boxes and paths, wherever they are in a record. The box of some strokes is measured anew."""
+        """Boxes and paths, wherever they are in a record."""
         if isinstance(record, Ink):
             return ink
         if isinstance(record, tuple):
@@ -41,10 +51,9 @@ def read_flat(ink: Ink, read: Callable[[Ink, Callable[[Any], Any]], Diagram]) ->
         for name in (field.name for field in fields(record)):
             value = getattr(record, name)
             if name == "box":
-                own = getattr(record, "strokes", ())
-                changes[name] = boxes.setdefault(
-                    value, ink.box(own) if own and value == flat.box(own) else _box(value, back)
-                )
+                if value not in boxes:
+                    boxes[value] = restored_box(value, getattr(record, "strokes", ()))
+                changes[name] = boxes[value]
             elif name in ("path", "paths"):
                 changes[name] = _path(value, back) if name == "path" else tuple(_path(path, back) for path in value)
             elif (new := restored(value)) is not value and new != value:
@@ -52,6 +61,16 @@ def read_flat(ink: Ink, read: Callable[[Ink, Callable[[Any], Any]], Diagram]) ->
         return replace(record, **changes) if changes else record
 
     return restored(read(flat, restored))
+
+
+def _boxed(ink: Ink, own: Sequence[int], box: Box) -> Array:
+    """Points of a symbol that shares strokes with others: its own within its box, and any that mark the box's sides."""
+    assert ink.picture
+    lines = [as_complex(ink.strokes[i]) for i in own]
+    dense = [resampled(line, 2 + int(min(arc_lengths(line)[-1] / ink.picture.pen, _MOST_POINTS))) for line in lines]
+    inner, outer = as_pairs(np.concatenate(dense)), np.concatenate(ink.strokes)
+    depth, margin = (np.minimum(points - box[:2], box[2:] - points).min(axis=1) for points in (inner, outer))
+    return np.concatenate([inner[depth > -_ROUNDING], outer[np.abs(margin) < _ROUNDING]])
 
 
 def _moved(points: Array, matrix: Array) -> Array:

@@ -68,15 +68,26 @@ def stages_for(matcher: Matcher, weights: Weights | None, memo: Memo, polygons: 
 
         stages.survey, stages.nesting = Surveyor(matcher.grammar, memo, polygons).survey, True
         stages.after_island.append(_with_faces)
+    if not stages.after_island:
+        stages.after_island.append(_without_overruns)
     if any(map(forms_rows, kinds)):
         stages.after_page.append(in_rows)
     return stages
 
 
+def _without_overruns(diagram: Diagram, parse: Parse) -> Diagram:
+    if not (diagram.ink and diagram.ink.picture and parse.lines):
+        return diagram
+    from recognizer.analysis.overruns import without_overruns
+
+    return without_overruns(diagram, drawn_by(parse.evidence.page, parse.choices, parse.lines))
+
+
 def _with_nets(diagram: Diagram, parse: Parse) -> Diagram:
     from recognizer.analysis.nets import wired
 
-    return wired(diagram, drawn_by(parse.evidence.page, parse.choices, parse.lines))
+    drawn = drawn_by(parse.evidence.page, parse.choices, parse.lines)
+    return wired(diagram, {id: [line for _, line in own] for id, own in drawn.items()})
 
 
 def _with_faces(diagram: Diagram, parse: Parse) -> Diagram:
