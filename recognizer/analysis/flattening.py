@@ -36,8 +36,8 @@ def read_flat(ink: Ink, read: Callable[[Ink, Callable[[Any], Any]], Diagram]) ->
         """The box of some ink is measured anew: the box of a slanted box would be too large."""
         if own and box == flat.box(own):
             return ink.box(own)
-        points = _boxed(flat, own, box) if own else ()
-        return box_around([_moved(points, back)]) if len(points) else _box(box, back)
+        points = _spanning(flat, own, box) if own else None
+        return _box(box, back) if points is None else box_around([_moved(points, back)])
 
     def restored(record: Any) -> Any:
         """Boxes and paths, wherever they are in a record."""
@@ -63,14 +63,18 @@ def read_flat(ink: Ink, read: Callable[[Ink, Callable[[Any], Any]], Diagram]) ->
     return restored(read(flat, restored))
 
 
-def _boxed(ink: Ink, own: Sequence[int], box: Box) -> Array:
-    """Points of a symbol that shares strokes with others: its own within its box, and any that mark the box's sides."""
+def _spanning(ink: Ink, own: Sequence[int], box: Box) -> Array | None:
+    """Points of a symbol that shares strokes with others: its own within its box, and any that mark the box's sides.
+
+    None if the box is larger than its ink, as it is with a margin.
+    """
     assert ink.picture
     lines = [as_complex(ink.strokes[i]) for i in own]
     dense = [resampled(line, 2 + int(min(arc_lengths(line)[-1] / ink.picture.pen, _MOST_POINTS))) for line in lines]
     inner, outer = as_pairs(np.concatenate(dense)), np.concatenate(ink.strokes)
     depth, margin = (np.minimum(points - box[:2], box[2:] - points).min(axis=1) for points in (inner, outer))
-    return np.concatenate([inner[depth > -_ROUNDING], outer[np.abs(margin) < _ROUNDING]])
+    points = np.concatenate([inner[depth > -_ROUNDING], outer[np.abs(margin) < _ROUNDING]])
+    return points if len(points) and np.allclose(box_around([points]), box, 0, ink.picture.pen) else None
 
 
 def _moved(points: Array, matrix: Array) -> Array:
