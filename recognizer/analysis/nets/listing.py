@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Container, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from graphlib import CycleError, TopologicalSorter
@@ -83,7 +82,7 @@ def listed(diagram: Diagram, parts: Sequence[Part], drafts: Sequence[Draft], pin
 
 def _node(part: Part) -> Node:
     (x0, y0, x1, y1), (turn, mirrored) = part.node.box, ORIENTATIONS[part.way]
-    margin = part.wiring.margin * math.sqrt((x1 - x0) * (y1 - y0))
+    margin = part.wiring.margin * max(x1 - x0, y1 - y0)
     return replace(part.node, box=(x0 - margin, y0 - margin, x1 + margin, y1 + margin), turn=turn, mirrored=mirrored)
 
 
