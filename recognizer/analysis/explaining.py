@@ -20,6 +20,7 @@ from recognizer.diagram import Diagram, Problem
 from recognizer.grammar import Grammar
 from recognizer.grammar.syntax import Call, Rule, steps_in
 from recognizer.primitives.pieces import Pieces
+from recognizer.primitives.skeleton import Skeleton
 
 EXPLANATION = "explanation"
 _FARTHEST_RIVAL = 15.0  # the margin up to which a rival is worth a sentence
@@ -48,8 +49,8 @@ def _origin(grammar: Grammar, traced: Traced | None, symbol: Proposal, name: str
     if symbol.pin and symbol.pin.type:
         return "pinned as this type"
     figure, fit = best = max(symbol.matches[name], key=lambda match: match[1])
-    if traced and best in traced.found.get(symbol.mask, {}).get(name, ()):
-        fit_by = partial(_traced_fit, traced, figure.pieces, name)
+    if traced and traced.skeleton and best in traced.found.get(symbol.mask, {}).get(name, ()):
+        fit_by = partial(_traced_fit, traced.skeleton, figure.pieces, name)
     else:
         fit_by = partial(_plain_fit, symbol, name)
     rules = {rule: () if rule in grammar.types and rule != name else own for rule, own in grammar.rules.items()}
@@ -66,9 +67,9 @@ def _plain_fit(symbol: Proposal, name: str, matcher: Matcher) -> float:
     return max((fit for figure, fit in found if figure.pieces == every), default=0.0)
 
 
-def _traced_fit(traced: Traced, edges: int, name: str, matcher: Matcher) -> float:
+def _traced_fit(skeleton: Skeleton, edges: int, name: str, matcher: Matcher) -> float:
     """The best fit of a type to a set of the skeleton's edges, among the lines that meet them."""
-    found = matcher.trace(traced.skeleton.starting_on(edges))[0].get(name, ())
+    found = matcher.trace(skeleton.starting_on(edges))[0].get(name, ())
     return max((fit for figure, fit in found if figure.pieces == edges), default=0.0)
 
 

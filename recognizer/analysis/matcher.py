@@ -25,7 +25,7 @@ if TYPE_CHECKING:
     from recognizer.scoring.habits import Habits
 
 _STEPS, _STEPS_A_PIECE, _MOST_STEPS = 4_000, 600, 30_000  # the budget of one type on one family of pieces
-_MOST_TRACING = 600_000  # of all types together on a skeleton, which is not parted into families
+_MOST_TRACING = 200_000  # the most of that budget on a skeleton, which is not parted into families
 _CROWD = 7  # pieces; of a larger family that the evidence has grouped, only so many are taken one by one
 _TESTS_A_STEP = 3
 _STEPS_A_FIT = 200  # of the templates to one figure
@@ -166,23 +166,21 @@ class Matcher:
     def trace(self, skeleton: Skeleton) -> tuple[dict[str, list[Match]], bool]:
         """Every reading of some of the edges in which all joints close, and whether the budget sufficed."""
         self._terminals, self._memo, self._depth = _Terminals(skeleton, (), (), (), {}), {}, 0
-        self._terminals.tracer = Tracer(skeleton)
+        self._terminals.tracer = tracer = Tracer(skeleton)
         found, complete = {}, True
-        left = _MOST_TRACING
-        for done, name in enumerate(self.tracing):
-            self._budget = budget = min(_STEPS + _STEPS_A_PIECE * len(skeleton), left // (len(self.tracing) - done))
+        for name in self.tracing:
+            self._budget = min(_STEPS + _STEPS_A_PIECE * len(skeleton), _MOST_TRACING)
             closed = ((f, fit * closing(skeleton, f) if f.joints else fit) for f, fit in self._call(name, (), None, 0))
             found[name] = [(figure, fit) for figure, fit in closed if fit > _LEAST_FIT]
             complete &= self._budget > 0
-            left -= budget - self._budget
-        return found, complete
+        return found, complete and not tracer.spent
 
     def _traced(self, terminal: str, limits: tuple[float, ...], zone: Zone) -> list[Match]:
         if not (tracer := self._terminals.tracer):
             return []
         if (key := (terminal, limits, zone)) not in self._memo:
             work = tracer.work
-            self._memo[key] = tracer.find(terminal, limits, zone, self._budget * _TESTS_A_STEP)
+            self._memo[key] = tracer.find(terminal, limits, zone)
             self._budget -= (tracer.work - work) // _TESTS_A_STEP
         return self._memo[key]
 

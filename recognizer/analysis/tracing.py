@@ -11,6 +11,7 @@ from recognizer.primitives.pieces import members
 if TYPE_CHECKING:
     from recognizer.primitives.skeleton import Skeleton
 
+_MOST_EDGES = 4000  # about 400 digits; the budget would cover only a corner of more, so none are traced
 _MOST_ON_EDGE = 24  # sets of edges that may share one; those that fit best and explain most are kept
 
 
@@ -22,7 +23,7 @@ class Traced(NamedTuple):
 
     found: dict[int, dict[str, list[Match]]]
     complete: bool
-    skeleton: Skeleton
+    skeleton: Skeleton | None = None
 
 
 def trace(matcher: Matcher, page: Page, pen: float) -> tuple[Page, Traced | None]:
@@ -32,6 +33,8 @@ def trace(matcher: Matcher, page: Page, pen: float) -> tuple[Page, Traced | None
     from recognizer.primitives.skeleton import Skeleton
 
     skeleton = Skeleton(page, pen)
+    if len(skeleton) > _MOST_EDGES:
+        return page, Traced({}, False)
     matches, complete = matcher.trace(skeleton) if len(skeleton) else ({}, True)
     by_edges: dict[int, list[tuple[str, Match]]] = {}
     for name, own in matches.items():

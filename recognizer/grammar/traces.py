@@ -29,6 +29,7 @@ _CORNER = 20.0  # degrees; a terminal starts or stops at a smaller turn only if 
 _TURN_MARGIN = 30.0  # degrees past the stated range of a curve's turn over which its fit fades
 _LEAST_TURN, _MOST_TURN = 20.0, 450.0  # degrees; of any curve
 _MOST_PATHS = 80  # from one vertex; bounds the work in a mesh or a scribble
+_MOST_WORK = 300_000  # edges tried on one skeleton, for all types together; a digit takes a few hundred
 _GAP = 0.35  # share of a figure's size within which a free end may be continued across a gap
 _ACROSS_GAP = 0.8  # the best fit that is left after that
 _MOST_NEAR = 8  # vertices tried across a gap or a jump
@@ -62,15 +63,16 @@ class Tracer:
         self._paths: dict[tuple[str, complex], list[tuple[Figure, _Path]]] = {}
         self._found: dict[tuple[str, tuple[float, ...], complex], Found] = {}
 
-    def find(self, terminal: str, limits: tuple[float, ...], zone: tuple[str, Figure] | None, budget: int) -> Found:
-        """The terminals whose direction or turn is within the limits, and which start in the zone.
+    @property
+    def spent(self) -> bool:
+        """Whether it has done all the work that it may, and traces nothing new."""
+        return self.work > _MOST_WORK
 
-        With no zone, it stops looking once it has done the `budget` of work.
-        """
+    def find(self, terminal: str, limits: tuple[float, ...], zone: tuple[str, Figure] | None) -> Found:
+        """The terminals whose direction or turn is within the limits, and which start in the zone."""
         if zone is None or zone[0] not in STARTS:
             anywhere = () if zone or terminal == JUMP else self._starts
-            most = self.work + budget
-            return [found for at in anywhere if self.work < most for found in self._from(terminal, limits, at)]
+            return [found for vertex in anywhere for found in self._from(terminal, limits, vertex)]
         name, anchor = zone
         starts = (anchor.end,) if name == "end" else (anchor.start,) if name == "start" else anchor.course
         if terminal == JUMP:
@@ -93,7 +95,7 @@ class Tracer:
     def _from(self, terminal: str, limits: tuple[float, ...], start: complex) -> Found:
         if (key := (terminal, limits, start)) not in self._found:
             if (terminal, start) not in self._paths:
-                self._paths[terminal, start] = self._traced(terminal, start)
+                self._paths[terminal, start] = [] if self.spent else self._traced(terminal, start)
             self._found[key] = found = []
             for figure, path in self._paths[terminal, start]:
                 if terminal == LINE:

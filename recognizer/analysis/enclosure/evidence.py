@@ -16,6 +16,7 @@ from recognizer.analysis.enclosure.selecting import REACH, Found, Selection, cla
 from recognizer.analysis.enclosure.sheet import TOUCH, Sheet
 from recognizer.analysis.pins import pinned
 from recognizer.analysis.surveying import Survey
+from recognizer.analysis.tracing import Traced
 from recognizer.components import components
 from recognizer.enclosure import is_boundary
 from recognizer.grammar import Grammar
@@ -49,8 +50,9 @@ class Surveyor:
 
     def survey(self, ink: Ink) -> Survey:
         key = "plan", ink.picture, *(stroke.tobytes() for stroke in ink.strokes)
-        surveyed = self._memo.get(key, partial(_survey, ink, self._placer, self._polygons))
-        return Survey(Structure(ink, self._grammar, self._placer, surveyed))
+        sheet, selection, earns = self._memo.get(key, partial(_survey, ink, self._placer, self._polygons))
+        evidence = Structure(ink, self._grammar, self._placer, (sheet, selection.found, earns))
+        return Survey(evidence, Traced({}, selection.complete))
 
 
 class Structure(Geometry):
@@ -119,10 +121,12 @@ class Structure(Geometry):
         return costs
 
 
-def _survey(ink: Ink, placer: Placer, polygons: bool) -> tuple[Sheet, Found, Array]:
+def _survey(ink: Ink, placer: Placer, polygons: bool) -> tuple[Sheet, Selection, Array]:
     """The sheet, the templates on it, and what each piece earns as a boundary."""
     sheet = Sheet(ink, polygons)
     selection = select(sheet, placer)
+    if not selection.complete:  # no other scale is tried, which would spend the budget again
+        return sheet, selection, _as_boundary(sheet, selection)
     if not selection.door and len(sheet.count) > _FEW:  # with no furniture, the walls may have set the scale
         finer = Sheet(ink, polygons, sheet.module * _FINER)
         if (other := select(finer, placer)).door:
@@ -133,7 +137,7 @@ def _survey(ink: Ink, placer: Placer, polygons: bool) -> tuple[Sheet, Found, Arr
     elif not selection.leaders and (size := extent(sheet.points) / _BARE) < 1:
         sheet = Sheet(ink, polygons, sheet.module * size or None)
         selection = select(sheet, placer)
-    return sheet, selection.found, _as_boundary(sheet, selection)
+    return sheet, selection, _as_boundary(sheet, selection)
 
 
 def _as_boundary(sheet: Sheet, selection: Selection) -> Array:

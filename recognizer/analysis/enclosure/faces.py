@@ -30,6 +30,7 @@ _NARROWEST = 0.75  # of a face; less is the inside of a thick boundary
 _SMOOTH = 0.03  # by which a clean border may leave the true one
 _PROBES = (0.35, 0.7, 1.1)  # from a gap, where the faces on its two sides are looked for
 _SQUARE = math.radians(7)  # a symbol that is this near the plan's axes is turned onto them
+_MOST_SEGMENTS = 1500  # that are squared up, each against all the others
 _DIGITS = 3  # of a module, to which points are given
 
 
@@ -45,7 +46,9 @@ def enclosed(diagram: Diagram, choices: Sequence[Choice], evidence: Structure) -
     sides = [(node.id, side) for node, group in walls for i in group if not sheet.solid[i] for side in _sides(sheet, i)]
     segments = np.reshape([*(side for _, side in sides), *(p.gap for p in openings.values())], (-1, 2)).astype(complex)
     way = main_direction(np.vstack([segments, sheet.ends[sheet.solid]]))
-    if sheet.solids.is_empty:  # filled areas stay as they are, so what meets them has to
+    if (
+        sheet.solids.is_empty and len(segments) <= _MOST_SEGMENTS
+    ):  # filled areas stay as they are, so what meets them has to
         segments = straightened(segments, np.arange(len(segments)) >= len(sides))
     gaps = dict(zip(openings, segments[len(sides) :], strict=True))
 
@@ -59,7 +62,7 @@ def enclosed(diagram: Diagram, choices: Sequence[Choice], evidence: Structure) -
             lines[node.id] = [sheet.from_input(as_complex(line)) for line in diagram.type_of(node).lines(node.box)]
     nodes = {n.id: replace(n, paths=_paths(sheet, lines[n.id]), **_scores(n, placed.get(n.id))) for n in diagram.nodes}
     solids = _join_solids(nodes, walls, sheet)
-    barrier = shapely.union_all([*solids, *(shapely.LineString(as_pairs(segment)) for segment in segments)])
+    barrier = [*solids, *(shapely.LineString(as_pairs(segment)) for segment in segments)]
     diagram = _with_faces(replace(diagram, nodes=tuple(nodes.values())), barrier, gaps, openings, sheet)
     return renumbered(diagram, diagram.nodes)
 
@@ -130,9 +133,10 @@ def _join_solids(
     return [areas[k] for k in heads]
 
 
-def _faces(barrier: shapely.Geometry) -> list[shapely.Polygon]:
+def _faces(barrier: Sequence[shapely.Geometry]) -> list[shapely.Polygon]:
     """From the top left. A face reaches to the middle of a line, and to the edge of a filled area."""
-    sealed = barrier.buffer(_SEAL, cap_style="square", join_style="mitre", mitre_limit=2)
+    # Each is widened alone: widening their union takes gigabytes where many cross.
+    sealed = shapely.union_all(shapely.buffer(barrier, _SEAL, cap_style="square", join_style="mitre", mitre_limit=2))
     hulls = shapely.union_all(shapely.polygons(shapely.get_exterior_ring(shapely.get_parts(sealed))))
     holes = [p for p in shapely.get_parts(hulls.difference(sealed)) if not p.buffer(_SEAL - _NARROWEST / 2).is_empty]
     faces = [hole.buffer(_SEAL, join_style="mitre") for hole in holes]
@@ -140,11 +144,15 @@ def _faces(barrier: shapely.Geometry) -> list[shapely.Polygon]:
 
 
 def _with_faces(
-    diagram: Diagram, barrier: shapely.Geometry, gaps: dict[str, Array], openings: dict[str, Placement], sheet: Sheet
+    diagram: Diagram,
+    barrier: Sequence[shapely.Geometry],
+    gaps: dict[str, Array],
+    openings: dict[str, Placement],
+    sheet: Sheet,
 ) -> Diagram:
     """A face owns the writing in it. An edge leads into the face that its opening reaches into."""
     names = {face_of(kind): kind.name for kind in reversed(diagram.types)}
-    if INNER not in names or barrier.is_empty:
+    if INNER not in names or not barrier:
         return diagram
     faces = {f"face{k}": face for k, face in enumerate(_faces(barrier))}
 

@@ -21,6 +21,7 @@ _PARALLEL = 0.25  # the sine of the angle between those
 _UNEQUAL = 0.3  # the least that one line of a pair is of the other
 _SAME_WAY = 0.3  # the sine of twice the angle up to which two frames of a group count as one
 _GRAIN = 0.07  # share of its size by which a frame differs from another
+_MOST_PIECES, _MOST_TOUCHING, _MOST_GROUPS = 3000, 8000, 3000  # the budget; a flat has about 400 pieces
 _TURNS = np.exp(1j * np.radians(np.arange(0, 90, 2)))
 
 
@@ -36,9 +37,16 @@ class Frame(NamedTuple):
     group: Sequence[int]
 
 
-def frames_of(sheet: Sheet) -> list[Frame]:
-    """Those around single curves, around pairs of lines, and around all that comes up as touching lines are joined."""
-    free = ~sheet.solid & (sheet.size < LARGEST)
+def frames_of(sheet: Sheet) -> tuple[list[Frame], bool]:
+    """Those around single curves, around pairs of lines, and around all that comes up as touching lines are joined.
+
+    Also whether that is all: there are none in a tangle, and in a crowd only those of the largest pieces.
+    """
+    every = ~sheet.solid & (sheet.size < LARGEST)
+    free = every & ~sheet.tangled
+    by_size = np.argsort(-sheet.size * free, kind="stable")
+    rank = np.argsort(by_size)[sheet.touching[free[sheet.touching].all(axis=1)]].max(axis=1)
+    free[by_size[min([_MOST_PIECES, *np.sort(rank)[_MOST_TOUCHING:][:1]]) :]] = False
     long = free & (sheet.size > _UNEQUAL * SMALLEST)
     touching = sheet.touching[free[sheet.touching].all(axis=1)]
     beside = sheet.near(_BESIDE)
@@ -50,13 +58,16 @@ def frames_of(sheet: Sheet) -> list[Frame]:
     groups = [members(mask) for mask in dict.fromkeys(merged(sheet.page, list(map(tuple, touching.tolist()))))]
     groups += [[i] for i in np.flatnonzero(long & ~sheet.straight).tolist()]
     groups += np.unique(pairs, axis=0).tolist()
+    complete = bool((free == every).all()) and len(groups) <= _MOST_GROUPS
+    if len(groups) > _MOST_GROUPS:
+        groups = sorted(groups, key=lambda group: -sheet.size[group].max())[:_MOST_GROUPS]
     found: dict[tuple[int, ...], Frame] = {}
     for group in groups:
         for frame in frames_around(sheet, group):
             sides = sorted((2 * frame.half.real, 2 * frame.half.imag))
             if sides[0] > THINNEST and SMALLEST < sides[1] < LARGEST:
                 found.setdefault(_key(frame), frame)
-    return list(found.values())
+    return list(found.values()), complete
 
 
 def grown_frames(sheet: Sheet, groups: Sequence[Array], taken: Array) -> list[Frame]:

@@ -31,7 +31,7 @@ _BORROWED = 0.4  # what other ink counts for in the direction maps
 _STRETCH, _THIN_STRETCH = 0.5, 0.95  # the log of how far proportions may differ; an opening in line is of any length
 _LEAST_ALIKE, _LEAST_OPENING = 0.82, 0.74  # by the maps; the few lines of an opening are soon outweighed by others
 _BEHIND, _TRIALS = 0.06, 3  # how far behind a frame's best a template is still tried, and how many are
-_MOST_FRAMES, _AT_ONCE = 6000, 24
+_AT_ONCE = 24
 _SURE, _PART = 0.22, 0.85  # the flaws of an unmistakable symbol, and the share of its size that a part has at most
 _ROUNDS = (2.8, 1.6)  # tolerances over which ink pulls, in each round
 _STIFFNESS = np.array([0.3, 0.3, 0.3, 0.6, 1.5, 1.5])  # against shifting, stretching, skewing and bowing
@@ -143,7 +143,7 @@ class Placer:
 
     def place(self, sheet: Sheet, frames: Sequence[Frame]) -> list[Placement]:
         """The templates that may lie in these frames. The parts of an unmistakable symbol are not tried alone."""
-        frames = sorted(frames, key=lambda frame: -abs(frame.half))[: _MOST_FRAMES * bool(self.models)]
+        frames = sorted(frames, key=lambda frame: -abs(frame.half)) if self.models else []
         found: list[Placement] = []
         settled = np.zeros(len(sheet.count))  # for each piece, the size of the unmistakable symbol that has it
         for start in range(0, len(frames), _AT_ONCE):

@@ -44,19 +44,21 @@ _LONG, _TWINS = 2.0, (0.06, 0.5)  # such a line, and how far away its twin is
 class Selection(NamedTuple):
     """The `leaders` are the best of what is `found` that share no piece. The `jambs` are the lines beside their gaps.
 
-    `door` is the width of the median opening that stands on its gap, or 0.
+    `door` is the width of the median opening that stands on its gap, or 0. `complete` says that the budget sufficed.
     """
 
     found: Found
     leaders: list[Placement]
     jambs: Array
     door: float
+    complete: bool
 
 
 def select(sheet: Sheet, placer: Placer) -> Selection:
     """The placements to propose."""
     thickness = _thickness(sheet)
-    worthy = _plausible(sheet, placer.place(sheet, frames_of(sheet)), thickness)
+    frames, complete = frames_of(sheet)
+    worthy = _plausible(sheet, placer.place(sheet, frames), thickness)
     ways = [p for p, _ in worthy if p.model.gap and not _unheld(sheet, p)]
     worthy = [(p, worth) for p, worth in worthy if not any(_enters(way, p) for way in ways)]
     leaders = _settled(sheet, worthy)[1]
@@ -73,7 +75,7 @@ def select(sheet: Sheet, placer: Placer) -> Selection:
             left = replace(left, borrowed=max(p.borrowed, 1 - left.explained / p.length - p.undrawn))
             p, worth = left, worth + _plain_worth(left) - _plain_worth(p)
         spared.append((p, worth))
-    return Selection(*_settled(sheet, _worthy(spared)), jambs, door)
+    return Selection(*_settled(sheet, _worthy(spared)), jambs, door, complete)
 
 
 def _enters(way: Placement, p: Placement) -> bool:

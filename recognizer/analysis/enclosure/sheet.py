@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from functools import cached_property
-from itertools import pairwise
+from itertools import pairwise, zip_longest
 
 import numpy as np
 import shapely
@@ -19,6 +19,8 @@ from recognizer.scoring.templates.shapes import unit
 TOUCH = 0.2  # the widest gap between lines that are meant to meet
 _STEP = 0.04  # between points
 _MOST_POINTS = 60_000  # a larger plan is sampled more thinly
+_MOST_PAIRS, _NEAREST = 1_000_000, 12  # of points that are near; past that, each is paired only with its nearest
+_TANGLE, _ALL_TANGLED = 25, 8  # pieces that touch one, and the median one, for each module; a plan has 10 and 3
 _TANGENT = 0.06  # to each side, over which a direction is taken
 _SHORTER = 0.35  # share of the straight ink that is in lines shorter than a module
 _LEAST_MODULE = 0.002  # share of the plan's size
@@ -81,12 +83,24 @@ class Sheet:
         """(n, 2): the pairs of pieces that come within a gap of each other, the lower index first."""
         some = np.flatnonzero((np.arange(len(self.owner)) - self.first[self.owner]) % max(1, int(gap / _STEP / 2)) == 0)
         some = np.union1d(some, self.first + self.count - 1)
-        i, j = self.owner[some][KDTree(as_pairs(self.points[some])).query_pairs(gap, output_type="ndarray")].T
+        tree = KDTree(as_pairs(self.points[some]))
+        if tree.count_neighbors(tree, gap) < 2 * _MOST_PAIRS:
+            pairs = tree.query_pairs(gap, output_type="ndarray")
+        else:
+            gaps, nearest = tree.query(tree.data, _NEAREST)
+            pairs = np.sort(np.c_[np.nonzero(gaps < gap)[0], nearest[gaps < gap]], axis=1)
+        i, j = self.owner[some][pairs].T
         return np.transpose(np.divmod(np.unique((i * len(self.lines) + j)[i != j]), len(self.lines)))
 
     @cached_property
     def touching(self) -> Array:
         return self.near(TOUCH)
+
+    @cached_property
+    def tangled(self) -> Array:
+        """Which pieces touch so many others that they are scribble."""
+        crowd = np.bincount(self.touching.ravel(), minlength=len(self.count)) / (1 + self.length)
+        return (crowd > _TANGLE) | (np.median(crowd) > _ALL_TANGLED)
 
 
 def _module(lines: list[Array]) -> float:
@@ -168,10 +182,11 @@ def _solids(ink: Ink) -> shapely.Geometry:
     area = shapely.Polygon()
     if ink.picture:
         matrix = np.reshape(ink.picture.flatten, (3, 3))
-        for border in (border for border in ink.picture.solids if len(border) > 3):
-            moved = np.array(border) @ matrix[:, :2].T + matrix[:, 2]
-            area = area.symmetric_difference(shapely.Polygon(moved[:, :2] / moved[:, 2:]).buffer(0))
-        area = shapely.union_all([p for p in shapely.get_parts(area) if p.area > _LEAST_SOLID * ink.picture.pen**2])
+        moved = (np.array(b) @ matrix[:, :2].T + matrix[:, 2] for b in ink.picture.solids if len(b) > 3)
+        areas = [area, *(shapely.Polygon(points[:, :2] / points[:, 2:]).buffer(0) for points in moved)]
+        while len(areas) > 1:  # in pairs, as one by one takes the square of their number
+            areas = [a ^ b for a, b in zip_longest(areas[::2], areas[1::2], fillvalue=area)]
+        area = shapely.union_all([p for p in shapely.get_parts(areas) if p.area > _LEAST_SOLID * ink.picture.pen**2])
         shapely.prepare(area)
     return area
 

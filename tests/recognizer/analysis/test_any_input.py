@@ -6,8 +6,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from recognizer import Ink
+from recognizer.analysis import tracing
 from recognizer.api import Session
 from recognizer.evaluation.measures import measure
+from recognizer.grammar import bundled_grammars, traces
 from recognizer.readers import Annotated
 from recognizer.training.generator import generate
 
@@ -45,6 +47,29 @@ def test_degenerate_ink_gets_a_result(recognize, strokes, scores):
 @given(strokes=st.lists(st.lists(point, min_size=1, max_size=7), max_size=8))
 def test_every_stroke_of_a_scribble_is_listed_once(recognize, strokes, scores):
     assert listed(recognize(strokes, scores=scores, text=False)) == list(range(len(strokes)))
+
+
+@pytest.mark.parametrize("grammar", bundled_grammars())
+@pytest.mark.parametrize(
+    "strokes",
+    [[[(5, 5)]] * 60, [SQUARE] * 12, np.random.default_rng(0).uniform(0, 100, (14, 3, 2))],
+    ids=["dots on one spot", "copies of a stroke", "crossing lines"],
+)
+def test_every_grammar_lists_each_stroke_of_degenerate_ink(grammar, strokes):
+    assert listed(Session(grammar, text=False).read(Ink(strokes))) == list(range(len(strokes)))
+
+
+def test_a_tangle_in_a_plan_is_said_to_be_cut_short():
+    diagram = Session("floorplan", text=False).read(Ink(np.random.default_rng(0).uniform(0, 100, (120, 2, 2))))
+    assert "budget" in [problem.code for problem in diagram.warnings]
+
+
+@pytest.mark.parametrize("bound", [(tracing, "_MOST_EDGES"), (traces, "_MOST_WORK")], ids=["edges", "work"])
+def test_tracing_that_is_cut_short_says_so(monkeypatch, bound):
+    ink = Ink([SQUARE, [(60, -30), (60, 90)]])
+    assert Session("numerals", text=False).read(ink).warnings == ()
+    monkeypatch.setattr(*bound, 3)
+    assert [problem.code for problem in Session("numerals", text=False).read(ink).warnings] == ["budget"]
 
 
 @pytest.mark.parametrize("scale, shift", [(1e-9, 0), (1e12, 0), (0.37, 1e7), (3, -5000)])
