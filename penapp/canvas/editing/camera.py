@@ -5,7 +5,7 @@ from __future__ import annotations
 import statistics
 from dataclasses import dataclass
 
-from penapp.canvas.editing.sheet import Sheet, middle
+from penapp.canvas.editing.sheet import Sheet, longer_side, middle
 from recognizer.ink import Box, Point
 
 ZOOM_RANGE = 0.02, 8.0
@@ -23,8 +23,7 @@ def unit_of(sheet: Sheet) -> float:
     size = statistics.median([stroke.size for stroke in sheet.strokes if stroke.size] or [_LETTER])
     if _SCREEN_SIZED[0] <= size <= _SCREEN_SIZED[1]:
         return 1.0
-    x0, y0, x1, y1 = sheet.box() or (0, 0, 0, 0)
-    return min(max(max(x1 - x0, y1 - y0) / _DRAWING, size / _SHAPE), size / _LETTER)
+    return min(max(longer_side(sheet.box() or (0, 0, 0, 0)) / _DRAWING, size / _SHAPE), size / _LETTER)
 
 
 @dataclass

@@ -7,8 +7,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from penapp.canvas.editing.geometry import smallest
 from penapp.canvas.editing.reading import Part, Reading
-from penapp.canvas.editing.sheet import Sheet, Stroke, grown
+from penapp.canvas.editing.sheet import Sheet, Stroke, grown, longer_side
 from recognizer.diagram import Edge, Text
 from recognizer.ink import TEXT, UNPARSED, Array, Box, Pin, TypedText
 from recognizer.symbols import CONNECTOR, SymbolType
@@ -16,6 +17,9 @@ from recognizer.symbols import CONNECTOR, SymbolType
 _SLACK = 0.04  # share of a symbol's size by which its box may miss its ink, since it comes from simplified lines
 _NAME = 0.2, 0.05  # half the width and height of a typed name, as shares of its room's shorter side
 _SHARED = 0.2  # share of a stroke's length outside its symbol's box at which it also draws something else
+_THROUGH = (
+    0.5  # share of a node's size that a stroke runs in it to draw it, and of a stretch that lies in its wire's box
+)
 
 
 class Refusal(Exception):
@@ -24,14 +28,45 @@ class Refusal(Exception):
 
 def _inside(stroke: Stroke, box: Box) -> Array:
     """For each segment of a stroke, whether it lies in the box."""
-    x0, y0, x1, y1 = grown(box, _SLACK * max(box[2] - box[0], box[3] - box[1]))
+    x0, y0, x1, y1 = grown(box, _SLACK * longer_side(box))
     within: Array = np.asarray(((stroke.points >= (x0, y0)) & (stroke.points <= (x1, y1))).all(axis=1))
     return within[:-1] & within[1:]
 
 
+def _length(stroke: Stroke, segments: Array) -> float:
+    return float(np.hypot(*np.diff(stroke.points, axis=0)[segments].T).sum())
+
+
 def _share(stroke: Stroke, segments: Array) -> float:
-    lengths = np.hypot(*np.diff(stroke.points, axis=0).T)
-    return float(lengths[segments].sum() / lengths.sum()) if lengths.any() else 0.0
+    return _length(stroke, segments) / (stroke.line.length or 1.0)
+
+
+def _drawing(stroke: Stroke, node: Part) -> Array:
+    """The segments of a wire's stroke that draw a node on it. There are none if the stroke only ends there."""
+    inside = _inside(stroke, node.box)
+    return inside & (_length(stroke, inside) > _THROUGH * longer_side(node.box))
+
+
+def _wire_of(stroke: Stroke, stretch: Array, reading: Reading) -> Part | None:
+    """The smallest wire whose box holds most of a stretch of a stroke."""
+    least = _THROUGH * _length(stroke, stretch)
+    return smallest(p for p in reading.parts if p.is_wire and _length(stroke, stretch & _inside(stroke, p.box)) > least)
+
+
+def _own(stroke: Stroke, reading: Reading, part: Part) -> Array:
+    """For each segment of a stroke that has been read, whether it draws the part."""
+    inside = _inside(stroke, part.box)
+    on_it = [_drawing(stroke, node) for node in reading.parts if node.on_wire] if part.is_wire else []
+    if (taken := np.any(on_it, axis=0)).any():  # those nodes part the stroke into stretches, each of one net
+        runs = np.cumsum(np.r_[0, np.diff(taken)])
+        wires = {run: _wire_of(stroke, runs == run, reading) for run in np.unique(runs[~taken]).tolist()}
+        return np.isin(runs, [run for run, wire in wires.items() if wire and wire.is_like(part)])
+    if part.keys:
+        return inside | (_share(stroke, ~inside) <= _SHARED)
+    if (host := reading.by_key[stroke.key]).is_wire and part.on_wire:
+        return _drawing(stroke, part)
+    spare = inside & ~_inside(stroke, host.box)
+    return spare & (_share(stroke, spare) > _SLACK)
 
 
 def _cut(sheet: Sheet, stroke: Stroke, wanted: Array) -> tuple[Sheet, set[int]]:
@@ -52,17 +87,11 @@ def isolate(sheet: Sheet, reading: Reading, part: Part) -> tuple[Sheet, frozense
     if part.face:
         raise Refusal("This follows from the walls. Change those instead.")
     keys = set(part.keys)
-    for stroke in part.strokes:
-        if stroke in sheet.strokes and _share(stroke, ~(inside := _inside(stroke, part.box))) > _SHARED:
-            sheet, pieces = _cut(sheet, stroke, inside)
+    for stroke in part.strokes or [stroke for stroke in sheet.near(part.box) if stroke.key in reading.by_key]:
+        own = _own(stroke, reading, part)
+        if stroke in sheet.strokes and own.any() and not (part.keys and own.all()):
+            sheet, pieces = _cut(sheet, stroke, own)
             keys |= pieces
-    if not part.keys:
-        for stroke in sheet.near(part.box):
-            if host := reading.by_key.get(stroke.key):
-                spare = ~_inside(stroke, host.box)
-                if _share(stroke, mine := spare & _inside(stroke, part.box)) > _SLACK:
-                    sheet, pieces = _cut(sheet, stroke, mine)
-                    keys |= pieces
     if not (found := frozenset(keys & sheet.by_key.keys())):
         raise Refusal("This has no stroke of its own. Draw it again to correct it.")
     return sheet, found

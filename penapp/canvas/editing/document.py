@@ -16,14 +16,14 @@ from penapp.canvas.editing.journal import Journal, Origin, Orphan
 from penapp.canvas.editing.lessons import Lessons
 from penapp.canvas.editing.pages import may_save_over
 from penapp.canvas.editing.reading import title_of
-from penapp.canvas.editing.sheet import Sheet
+from penapp.canvas.editing.sheet import Sheet, pin_types
 from penapp.canvas.editing.worker import Worker
 from recognizer import exports
 from recognizer.diagram import Diagram
 from recognizer.errors import OutputError
 from recognizer.files import write_atomically
 from recognizer.grammar import bundled_grammars, load_grammar
-from recognizer.ink import TEXT, UNPARSED, Ink
+from recognizer.ink import Ink
 from recognizer.symbols import NODE
 from recognizer.teaching import Library, checked_name
 
@@ -67,7 +67,7 @@ class Document:
         if grammar == self.grammar:
             return 0
         sheet = self.editor.sheet
-        known = {None, TEXT, UNPARSED, *load_grammar(grammar).types, *self.library.names()}
+        known = pin_types([*load_grammar(grammar).types, *self.library.names()])
         pins = tuple(pin for pin in sheet.pins if pin.type in known)
         self.editor.deselect()
         self.editor.commit(replace(sheet, pins=pins, notation=grammar))
@@ -102,29 +102,35 @@ class Document:
 
     @property
     def unsaved(self) -> bool:
-        """A notation alone, chosen for a blank page, is not worth a question."""
-        return self.editor.sheet != self._saved and bool(self.editor.sheet or self._saved)
+        """A change of notation alone counts only in a drawing that has a file of its own."""
+        sheet, saved = self.editor.sheet, self._saved
+        if saved is not None and not (self.path and sheet):
+            saved = replace(saved, notation=sheet.notation)
+        return sheet != saved and bool(sheet or saved)
 
     @property
     def changed_on_disk(self) -> bool:
         """Whether something else has written the file since it was opened or saved."""
         return _modified(self.path) not in (None, self._modified)
 
-    def teach(self, name: str, keys: frozenset[int]) -> tuple[str, Callable[[], None]]:
-        """Make some strokes an example of a symbol, and pin them as one. Gives its name, and a way to undo both."""
-        editor, name = self.editor, checked_name(name.strip())
+    def teach(self, name: str, keys: frozenset[int], sheet: Sheet | None = None) -> tuple[str, Callable[[], None]]:
+        """Make some strokes an example of a symbol, and pin them as one. Gives its name, and a way to undo both.
+
+        `sheet` is the page, if a stroke had to be cut for the symbol to have its own.
+        """
+        editor, name, sheet = self.editor, checked_name(name.strip()), sheet or self.editor.sheet
         name = next((known for known in editor.types if title_of(known) == title_of(name)), name)  # as it is shown
         if name in editor.types and editor.types[name].role != NODE:
             raise Refusal(f"{title_of(name)} is a connector of this notation. Choose another name.")
-        added = self.library.teach(name, [[s.points for s in editor.sheet.strokes if s.key in keys]])
+        added = self.library.teach(name, [[s.points for s in sheet.strokes if s.key in keys]])
         count, before = self.library.names()[name], editor.sheet
         editor.deselect()
-        editor.commit(after := retype(before, keys, name, editor.types))
+        editor.commit(after := retype(sheet, keys, name, editor.types))
         self.read_again()
 
         def forget() -> None:
-            if editor.sheet == after != before:
-                editor.undo()
+            if after != before:
+                editor.take_back(after)
             if added:
                 self.forget(name, count)
 
@@ -142,6 +148,10 @@ class Document:
         """After a change to the library."""
         self.editor.sheet = replace(self.editor.sheet)  # equal, but not the one that the reading is of
         self._request(self.editor.sheet)
+
+    def look_again(self) -> None:
+        """In case another program has changed the grammar's file or the library. The reading stands meanwhile."""
+        self.worker.request(self.editor.sheet)
 
     def _request(self, sheet: Sheet) -> None:
         self.worker.request(sheet)

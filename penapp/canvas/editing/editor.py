@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Collection, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 from penapp.canvas.editing import corrections
 from penapp.canvas.editing.camera import Camera, unit_of
@@ -17,15 +17,21 @@ from recognizer.symbols import NODE, SymbolType
 
 @dataclass(frozen=True)
 class Selection:
-    """Strokes and typed text, or else one symbol that has no stroke of its own."""
+    """Strokes and typed text, or else one symbol that has no stroke of its own.
+
+    One that was `tapped` means a symbol, which may be only part of its strokes. A lasso means whole strokes.
+    """
 
     keys: frozenset[int] = frozenset()
     typed: frozenset[TypedText] = frozenset()
     shared: Part | None = None
+    tapped: bool = field(default=False, compare=False)
 
     @classmethod
     def of(cls, part: Part) -> Selection:
-        return cls(typed=frozenset([part.typed])) if part.typed else cls(part.keys, shared=None if part.keys else part)
+        if part.typed:
+            return cls(typed=frozenset([part.typed]))
+        return cls(part.keys, shared=None if part.keys else part, tapped=True)
 
     def __bool__(self) -> bool:
         return bool(self.keys or self.typed or self.shared)
@@ -68,6 +74,12 @@ class Editor:
 
     def undo(self) -> None:
         self._travel(self.past, self.future)
+
+    def take_back(self, edit: Sheet) -> bool:
+        """Undo the edit that gave this sheet, unless another has followed. Says whether it did."""
+        if last := self.sheet == edit:
+            self.undo()
+        return last
 
     def redo(self) -> None:
         self._travel(self.future, self.past)
@@ -137,8 +149,11 @@ class Editor:
 
     def carried(self) -> Selection:
         """What moves with the selection: a symbol takes its label along."""
+        return Selection() if self.selection.shared else self._with_label()
+
+    def _with_label(self) -> Selection:
         part, chosen = self.part, self.selection
-        labels = self.reading.labels_of(part) if part and part.keys else []
+        labels = self.reading.labels_of(part) if part else []
         keys = chosen.keys.union(*(label.keys for label in labels)) & self.sheet.by_key.keys()
         return Selection(frozenset(keys), chosen.typed.union(label.typed for label in labels if label.typed))
 
@@ -148,20 +163,23 @@ class Editor:
         self.selection = replace(chosen, typed=frozenset(TypedText(t.text, shifted(t.box, by)) for t in chosen.typed))
 
     def delete(self) -> None:
-        if self.selection.shared:
-            sheet, keys = self._isolated()
-            self.commit(sheet.without(keys))
-        else:
-            carried = self.carried()
-            self.commit(self.without(carried.keys, carried.typed))
+        """A symbol takes its label along, and leaves the rest of a stroke that also draws others."""
+        carried, (sheet, keys) = self._with_label(), self._isolated()
+        groups = (part.keys for part in self.reading.parts)
+        self.commit(sheet.without(keys | carried.keys, carried.typed, groups))
         self.deselect()
 
     # Corrections to the selection. Each may raise `corrections.Refusal`.
 
     def _isolated(self) -> tuple[Sheet, frozenset[int]]:
-        if part := self.part or self.selection.shared:
+        """The sheet with any shared strokes of the selection cut, and the selection's keys in it."""
+        if self.selection.tapped and (part := self.part or self.selection.shared):
             return corrections.isolate(self.sheet, self.reading, part)
         return self.sheet, self.selection.keys
+
+    def example(self) -> tuple[Sheet, frozenset[int]]:
+        """The selection to teach or to find. Its own strokes stay whole, since an unknown symbol is misread."""
+        return self._isolated() if self.selection.shared else (self.sheet, self.selection.keys)
 
     def _note(self, sheet: Sheet, keys: frozenset[int], type: str | None) -> None:
         was, kind = self.reading.exactly(keys), self.types.get(type or "")

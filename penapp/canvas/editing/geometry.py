@@ -76,22 +76,22 @@ def scratched(sheet: Sheet, points: Array, pixel: float) -> list[Stroke]:
 def part_at(parts: Sequence[Part], sheet: Sheet, at: Point, reach: float) -> Part | None:
     """The symbol that a tap means: the one whose ink it is on, or else the smallest that is around it."""
     around = [part for part in parts if holds(grown(part.box, reach), at)]
-    if on_wire := _smallest(part for part in around if part.on_wire and holds(part.box, at)):
+    if on_wire := smallest(part for part in around if part.on_wire and holds(part.box, at)):
         return on_wire
     for part in around:
-        path = part.symbol.path if isinstance(part.symbol, Edge) and not part.keys else ()
-        if path and line(np.array(path)).distance(shapely.Point(at)) <= reach:
+        if not part.keys and any(line(np.array(path)).distance(shapely.Point(at)) <= reach for path in part.paths):
             return part
     for stroke in touched(sheet, np.array([at]), reach):
-        if owner := next((part for part in around if stroke.key in part.keys), None):
+        owner = next((part for part in around if stroke.key in part.keys), None)
+        if owner := owner or smallest(part for part in around if part.is_wire and not part.keys):
             return owner
     filled = (part for part in around if not (isinstance(part.symbol, Edge) or part.is_wall or part.face))
-    return _smallest(filled) or _smallest(p for p in around if p.floor and p.floor.intersects(shapely.Point(at)))
+    return smallest(filled) or smallest(p for p in around if p.floor and p.floor.intersects(shapely.Point(at)))
 
 
 def node_at(parts: Sequence[Part], at: Point, reach: float) -> Part | None:
-    return _smallest(part for part in parts if isinstance(part.symbol, Node) and holds(grown(part.box, reach), at))
+    return smallest(part for part in parts if isinstance(part.symbol, Node) and holds(grown(part.box, reach), at))
 
 
-def _smallest(parts: Iterable[Part]) -> Part | None:
+def smallest(parts: Iterable[Part]) -> Part | None:
     return min(parts, key=lambda p: (p.box[2] - p.box[0]) * (p.box[3] - p.box[1]), default=None)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass, replace
 
 from penapp.canvas.editing.reading import Part, Reading
-from penapp.canvas.editing.sheet import Sheet, Stroke, grown, holds
+from penapp.canvas.editing.sheet import Sheet, Stroke, grown, holds, longer_side
 from recognizer.diagram import Edge, Text
 from recognizer.ink import Array
 from recognizer.teaching import Library
@@ -19,7 +19,7 @@ def example_among(sheet: Sheet, reading: Reading, keys: frozenset[int]) -> tuple
     An unknown symbol is misread, perhaps as arrows and letters, so only a clear word or a link elsewhere is left out.
     """
     box = sheet.box(keys) or (0, 0, 0, 0)
-    box = grown(box, _OVERHANG * max(box[2] - box[0], box[3] - box[1]))
+    box = grown(box, _OVERHANG * longer_side(box))
     inside = (s for s in sheet.near(box) if holds(box, s.box[:2]) and holds(box, s.box[2:]))
     strokes = list(inside) if reading.exactly(keys) else [s for s in sheet.strokes if s.key in keys]
     among = {stroke.key for stroke in strokes}

@@ -12,16 +12,16 @@ from dataclasses import dataclass, field
 import shapely
 
 from penapp.canvas.editing.questions import Doubt
-from penapp.canvas.editing.sheet import Sheet, Stroke
+from penapp.canvas.editing.sheet import Sheet, Stroke, longer_side
 from recognizer.diagram import Diagram, Edge, Node, Text
 from recognizer.enclosure import INNER, face_of, is_boundary
-from recognizer.ink import TEXT, Box, TypedText
-from recognizer.symbols import NODE, SymbolType
+from recognizer.ink import TEXT, Box, Point, TypedText
+from recognizer.symbols import NODE, SymbolType, forms_rows
 from recognizer.wiring import forms_nets, is_wired
 
 DOUBTFUL = 0.6  # a label is marked below this probability of being right: about where a glance starts to pay
-# Each net has a colour of its own, so that a missed or a false joint shows at a glance.
-_NET_COLOURS = "#0e7490", "#c2410c", "#4d7c0f", "#a21caf", "#1d4ed8", "#a16207", "#be123c"
+# They tell symbols of one type apart. Each net has its own, so that a missed or a false joint shows at a glance.
+COLOURS = "#0e7490", "#c2410c", "#4d7c0f", "#a21caf", "#1d4ed8", "#a16207", "#be123c"
 
 
 def title_of(type: str) -> str:
@@ -52,6 +52,15 @@ class Part:
     kind: SymbolType | None = None
 
     @property
+    def is_wire(self) -> bool:
+        return bool(self.kind and forms_nets(self.kind))
+
+    @property
+    def spells(self) -> bool:
+        """Whether its own ink is its text, as that of a number is."""
+        return bool(self.kind and forms_rows(self.kind))
+
+    @property
     def is_wall(self) -> bool:
         return bool(self.kind and is_boundary(self.kind))
 
@@ -71,6 +80,13 @@ class Part:
     @property
     def box(self) -> Box:
         return self.symbol.box
+
+    @property
+    def paths(self) -> tuple[tuple[Point, ...], ...]:
+        """The course of a connector or a wall, if it is known."""
+        if isinstance(self.symbol, Edge):
+            return (self.symbol.path,) if self.symbol.path else ()
+        return self.symbol.paths if self.is_wall and isinstance(self.symbol, Node) else ()
 
     @property
     def typed(self) -> TypedText | None:
@@ -104,15 +120,17 @@ class Reading:
         self._labels: dict[str | None, list[Part]] = {}
         wired = is_wired(self.diagram)
         wires = sorted((e for e in self.diagram.edges + self.diagram.loose if e.strokes), key=lambda e: min(e.strokes))
-        colours = dict(zip((wire.id for wire in wires), itertools.cycle(_NET_COLOURS)))
+        colours = dict(zip((wire.id for wire in wires), itertools.cycle(COLOURS)))
+        # A net whose ink is all in strokes of other nets is still there to be tapped and named.
+        inkless = {net.wires[0] for net in self.diagram.nets if net.wires and colours.keys().isdisjoint(net.wires)}
         for symbol in self.diagram.symbols:
             strokes = tuple(self.sheet.strokes[i] for i in symbol.strokes)
             kind = None if isinstance(symbol, Text) else self.diagram.type_of(symbol)
             is_wire = kind and forms_nets(kind)
-            if isinstance(symbol, Edge) and (is_wire or symbol.via) and not strokes:
+            if isinstance(symbol, Edge) and (is_wire or symbol.via) and not strokes and symbol.id not in inkless:
                 continue  # it only completes the graph of a net, or of rooms
             keys, directed = frozenset(s.key for s in strokes), isinstance(symbol, Edge) and not is_wire
-            colour = colours[symbol.id] if is_wire else kind.colour if kind else None
+            colour = (is_wire and colours.get(symbol.id)) or (kind.colour if kind else None)
             on_wire = wired and isinstance(symbol, Node) and not strokes
             part = self.by_id[symbol.id] = Part(symbol, strokes, keys, colour, directed, on_wire, kind)
             if isinstance(symbol, Text) and symbol.owner:
@@ -132,9 +150,7 @@ class Reading:
     @functools.cached_property
     def node_size(self) -> float:
         """The longer side of the median node, in page units."""
-        return statistics.median(
-            [max(x1 - x0, y1 - y0) for x0, y0, x1, y1 in (n.box for n in self.diagram.nodes)] or [math.inf]
-        )
+        return statistics.median([longer_side(node.box) for node in self.diagram.nodes] or [math.inf])
 
     @functools.cached_property
     def _numbers(self) -> dict[Part, int]:

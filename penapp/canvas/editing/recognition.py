@@ -7,9 +7,10 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
-from penapp.canvas.editing.sheet import Sheet, Stroke
+from penapp.canvas.editing.sheet import Sheet, Stroke, pin_types
 from recognizer.diagram import Diagram, Edge, Node, Text
-from recognizer.ink import TEXT, UNPARSED, Pin
+from recognizer.grammar import Grammar, load_grammar
+from recognizer.ink import Pin
 from recognizer.teaching import Library
 
 if TYPE_CHECKING:
@@ -37,14 +38,14 @@ def _labelled(symbol: _Symbol, before: _Symbol | None) -> _Symbol:
 
 
 class Recognition:
-    """Keeps one session, and starts another when the notation or the library changes.
+    """Keeps one session, and starts another when the notation, its file or the library changes.
 
     `grammar` is for a sheet that names none.
     """
 
     def __init__(self, grammar: str, options: Options) -> None:
         self._grammar, self._options = grammar, options
-        self._session: tuple[object, Session] | None = None
+        self._session: tuple[Grammar, object, Session] | None = None
         self._before: dict[frozenset[Stroke], _Symbol] = {}
 
     def read(self, sheet: Sheet, early: Callable[[Diagram], object] = lambda diagram: None) -> Diagram:
@@ -62,10 +63,10 @@ class Recognition:
         def unlabelled(graph: Diagram) -> None:
             if any(text.text is None and strokes_of(text) not in self._before for text in graph.texts):
                 parts: dict[str, Any] = {key: as_before(getattr(graph, key)) for key in _KINDS}
-                early(replace(graph, ink=None, questions=(), **parts))
+                early(replace(graph, ink=None, **parts))
 
         session = self._session_for(sheet.notation or self._grammar)
-        known = {None, TEXT, UNPARSED, *session.grammar.types}
+        known = pin_types(session.grammar.types)
         # A type that has left the library costs only its own pins their type, and not the whole page its reading.
         pins = tuple(pin if pin.type in known else Pin(pin.strokes, text=pin.text) for pin in sheet.pins)
         diagram = session.read(replace(sheet, pins=pins).ink(), unlabelled=unlabelled)
@@ -73,9 +74,9 @@ class Recognition:
         return replace(diagram, ink=None)
 
     def _session_for(self, grammar: str) -> Session:
-        library = Library(self._options.library)
-        state = grammar, library.stamp()
-        if self._session is None or self._session[0] != state:
+        library, compiled = Library(self._options.library), load_grammar(grammar)
+        stamp = library.stamp()
+        if self._session is None or self._session[0] is not compiled or self._session[1] != stamp:
             import scipy.spatial  # noqa: F401  # or the page would wait for it at some later stroke
 
             from recognizer.api import Session
@@ -84,5 +85,5 @@ class Recognition:
             if self._session is None:
                 session.read(Sheet().with_stroke([(0, 0), (9, 9)]).ink())  # loads what the first stroke will need
                 gc.freeze()  # a full collection would otherwise walk every imported module after some stroke
-            self._session = state, session
-        return self._session[1]
+            self._session = compiled, stamp, session
+        return self._session[2]

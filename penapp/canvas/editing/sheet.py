@@ -11,7 +11,7 @@ from typing import Any, Literal
 import numpy as np
 import shapely
 
-from recognizer.ink import Array, Box, Ink, Picture, Pin, Point, TypedText, box_around
+from recognizer.ink import TEXT, UNPARSED, Array, Box, Ink, Picture, Pin, Point, TypedText, box_around
 
 _keys = itertools.count()
 
@@ -37,14 +37,18 @@ class Stroke:
 
     @property
     def size(self) -> float:
-        """The longer side of its box."""
-        return max(self.box[2] - self.box[0], self.box[3] - self.box[1])
+        return longer_side(self.box)
 
 
 def renamed(pin: Pin, names: Mapping[int, int]) -> Pin:
     """The pin with other names for its strokes."""
     source, target = (None if end is None else names[end] for end in (pin.source, pin.target))
     return Pin((names[i] for i in pin.strokes), pin.type, source=source, target=target, text=pin.text)
+
+
+def pin_types(names: Iterable[str]) -> set[str | None]:
+    """What a pin's type may be, in a notation with these types."""
+    return {None, TEXT, UNPARSED, *names}
 
 
 @dataclass(frozen=True)
@@ -95,8 +99,8 @@ class Sheet:
 
     def near(self, box: Box, reach: float = 0.0) -> list[Stroke]:
         """The strokes whose boxes come that near to a box."""
-        x0, y0, x1, y1 = grown(box, reach)
-        return [s for s in self.strokes if s.box[0] <= x1 and s.box[2] >= x0 and s.box[1] <= y1 and s.box[3] >= y0]
+        box = grown(box, reach)
+        return [stroke for stroke in self.strokes if overlap(stroke.box, box)]
 
     def with_stroke(self, points: Any) -> Sheet:
         return replace(self, strokes=(*self.strokes, Stroke(np.array(points, dtype=float))))
@@ -150,6 +154,10 @@ def union(boxes: Sequence[Box]) -> Box | None:
     return min(x0), min(y0), max(x1), max(y1)
 
 
+def longer_side(box: Box) -> float:
+    return max(box[2] - box[0], box[3] - box[1])
+
+
 def grown(box: Box, by: float) -> Box:
     return box[0] - by, box[1] - by, box[2] + by, box[3] + by
 
@@ -160,6 +168,10 @@ def shifted(box: Box, by: Point) -> Box:
 
 def middle(box: Box) -> Point:
     return (box[0] + box[2]) / 2, (box[1] + box[3]) / 2
+
+
+def overlap(one: Box, other: Box) -> bool:
+    return one[0] <= other[2] and one[2] >= other[0] and one[1] <= other[3] and one[3] >= other[1]
 
 
 def holds(box: Box, point: Point) -> bool:

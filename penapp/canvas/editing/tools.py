@@ -12,7 +12,7 @@ import numpy as np
 from penapp.canvas.editing import geometry
 from penapp.canvas.editing.editor import Editor, Selection
 from penapp.canvas.editing.reading import Part
-from penapp.canvas.editing.sheet import grown, holds
+from penapp.canvas.editing.sheet import grown, holds, longer_side
 from recognizer.diagram import Edge
 from recognizer.ink import Box, Point, TypedText
 
@@ -250,7 +250,7 @@ class Tools:
             stroke, part = editor.sheet.by_key.get(key), editor.reading.by_key.get(key)
             if stroke and holds(grown(stroke.box, _WRITING_REACH * pixel), point):
                 # A first letter is often read as a small shape, so a small stroke counts unless its symbol is large.
-                size = max(part.box[2] - part.box[0], part.box[3] - part.box[1]) if part else stroke.size
+                size = longer_side(part.box) if part else stroke.size
                 if (part and part.colour is None) or size <= _LETTER_SIZE * pixel * (0.5 if part else 1):
                     return True
         return False

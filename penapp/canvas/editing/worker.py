@@ -134,26 +134,26 @@ class Worker:
                 pipe = self._pipe or self._start()
                 pipe.send(Change.between(self._sent, sheet))
                 self._sent = sheet
-                deadline = time.monotonic() + _PATIENCE
-                while not pipe.poll(_ABANDON) or self._passed_on(sheet, reply := pipe.recv()):
-                    wanted = self._wanted
-                    replaced = sheet.strokes and wanted is not None and set(sheet.strokes).isdisjoint(wanted.strokes)
-                    if replaced or time.monotonic() > deadline:
-                        self._stop()
-                        return Answer(sheet, fault=None if replaced else "it took too long")
-                return Answer(sheet, fault=reply) if isinstance(reply, str) else Answer(sheet, Reading(sheet, reply))
+                return self._awaited(pipe, sheet)
             except Exception:  # it died, would not start, or spoke nonsense; a new one may do better
                 self._stop()
         return Answer(sheet, fault="its process stopped")
 
-    def _passed_on(self, sheet: Sheet, reply: object) -> bool:
-        """Whether the reply is an early one, which the window then gets at once."""
-        if isinstance(reply, list):
-            answer = Answer(sheet, Reading(sheet, reply[0], final=False))
+    def _awaited(self, pipe: Connection, sheet: Sheet) -> Answer:
+        """The final answer. The window gets an early one at once."""
+        deadline = time.monotonic() + _PATIENCE
+        while True:
+            while not pipe.poll(_ABANDON):
+                closed = sheet.strokes and sheet.by_key.keys().isdisjoint((self._wanted or Sheet()).by_key)
+                if closed or time.monotonic() > deadline:
+                    self._stop()
+                    return Answer(sheet, fault=None if closed else "it took too long")
+            if not isinstance(reply := pipe.recv(), list):
+                return Answer(sheet, fault=reply) if isinstance(reply, str) else Answer(sheet, Reading(sheet, reply))
+            early = Answer(sheet, Reading(sheet, reply[0], final=False))
             with self._state:
-                self._answer = answer
+                self._answer = early
             self._wake()
-        return isinstance(reply, list)
 
     def _start(self) -> Connection:
         context = multiprocessing.get_context("spawn")  # a fork would share the display and the journal's lock

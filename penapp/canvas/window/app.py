@@ -69,7 +69,6 @@ class App:
         self.dialogs: list[Dialog] = []
         self.hits: list[Hit] = []
         self.awaiting: list[Callable[[Diagram], None]] = []
-        self.toast: chrome.Toast | None = None
         self.card_scroll = Selection(), Scroll()
         self.running = self.dirty = True
         self._drawn = self._stirred = 0.0
@@ -87,7 +86,10 @@ class App:
         self.tools = Tools(self.editor, self._scratched, self.edit_label)
         self.clean: CleanView | None = None
         self.page = PageView(self.tools)
+        self.toast: chrome.Toast | None = None
         self.awaiting.clear()
+        if not self.finder.folder:  # its hits were in the other drawing
+            self.finder.forget()
         self.fit()
 
     def _measure(self) -> None:
@@ -121,6 +123,13 @@ class App:
     # What buttons and keys do
 
     def say(self, message: str, *buttons: tuple[str, Action], bad: bool = False, place: Box | None = None) -> None:
+        """A tap on one of the buttons also takes the message away."""
+
+        def closing(action: Action) -> None:
+            self.toast = None
+            action()
+
+        buttons = tuple((words, functools.partial(closing, action)) for words, action in buttons)
         seconds = 2.5 + len(message) / 20 + 3 * (bad or bool(buttons))
         self.toast, self.dirty = chrome.Toast(message, time.monotonic() + seconds, bad, buttons, place), True
 
@@ -155,8 +164,9 @@ class App:
         self.editor.attending = doubt.subject
 
     def teach(self) -> None:
-        if self.editor.selection.keys:
-            self.dialogs.append(TeachDialog(self))
+        if not (self.editor.selection.keys or self.editor.selection.shared):
+            raise Refusal("Lasso the symbol to teach first.")
+        self.dialogs.append(TeachDialog(self))
 
     def find(self) -> None:
         finder.find(self)
@@ -185,14 +195,11 @@ class App:
     def _scratched(self, count: int, scribble: list[Point]) -> None:
         editor, after = self.editor, self.editor.sheet
 
-        def take_back(keep: bool) -> None:
-            self.toast = None
-            if editor.sheet is after:
-                editor.undo()
-                if keep:
-                    editor.commit(editor.sheet.with_stroke(scribble))
+        def keep() -> None:
+            if editor.take_back(after):
+                editor.commit(editor.sheet.with_stroke(scribble))
 
-        undo, keep = functools.partial(take_back, False), functools.partial(take_back, True)
+        undo = functools.partial(editor.take_back, after)
         self.say(f"Scratched out {terminal.counted(count, 'stroke')}", ("Undo", undo), ("Keep as ink", keep))
 
     def redraw_at(self, when: float) -> None:
@@ -265,6 +272,8 @@ class App:
             field.composing = event.text
         elif event.type == pygame.WINDOWLEAVE and not self.tools.gesture:
             self.pointer.at = None
+        elif event.type == pygame.WINDOWFOCUSGAINED:
+            self.document.look_again()
         elif event.type == pygame.WINDOWFOCUSLOST:
             self.pointer.contacts.release_all()
         elif event.type == pygame.DROPFILE and all(isinstance(dialog, Browser) for dialog in self.dialogs):
@@ -280,7 +289,7 @@ class App:
         finder.poll(self)
         if document.poll():
             self.dirty = True
-            if self.clean and not self.awaiting:
+            if self.clean and self.clean.show not in self.awaiting:
                 self.awaiting.append(self.clean.show)
             if (
                 not self.settings.welcomed

@@ -13,8 +13,8 @@ import shapely
 from pygame import FRect
 
 from penapp.canvas.editing.questions import Doubt
-from penapp.canvas.editing.reading import Reading
-from penapp.canvas.editing.sheet import grown
+from penapp.canvas.editing.reading import COLOURS, Reading
+from penapp.canvas.editing.sheet import grown, longer_side
 from penapp.canvas.window import theme
 from penapp.canvas.window.card import place_beside
 from penapp.canvas.window.notes import on_screen
@@ -22,7 +22,7 @@ from penapp.canvas.window.page import frame
 from penapp.canvas.window.paint import Painter
 from penapp.canvas.window.sketches import GRID, fitted, lines
 from recognizer.exports.scene import arrow_head
-from recognizer.ink import TEXT, Array, Box, Point, box_around
+from recognizer.ink import TEXT, Array, Point, box_around
 from recognizer.symbols import NODE
 from recognizer.wiring import ORIENTATIONS, forms_nets, turned
 
@@ -108,14 +108,14 @@ def _draw_card(app: App, paint: Painter, doubt: Doubt, around: FRect, area: FRec
             paint.text(line, (tile.centerx, tile.y + _PICTURE + 9 + _LINE * number), 13, anchor=0.5)
 
 
-def _side(box: Box) -> float:
-    return max(box[2] - box[0], box[3] - box[1])
-
-
 def _layers(reading: Reading, doubt: Doubt, choice: int, side: float) -> Iterator[_Layer]:
     types = {kind.name: kind for kind in reading.diagram.types}
+    used: list[str] = []
     for pin, path in zip(doubt.pins[choice], doubt.question.readings[choice].paths, strict=True):
         strokes, kind = [reading.sheet.by_key[key].points for key in pin.strokes], types.get(pin.type or "")
+        if kind:  # two symbols in one colour would look like one
+            kind = replace(kind, colour=next((c for c in (kind.colour, *COLOURS) if c not in used), kind.colour))
+            used.append(kind.colour)
         if kind is None:
             yield strokes, theme.INK if pin.type == TEXT else theme.STRAY, False
         elif kind.role == NODE:
@@ -138,8 +138,8 @@ def _picture(reading: Reading, doubt: Doubt, choice: int) -> str:
     view, sheet = doubt.question.box, reading.sheet
     ends = {end for pin in doubt.pins[choice] for end in (pin.source, pin.target)}
     if leads := _leads(reading, doubt):  # close up
-        view = grown(box_around(map(np.array, leads)), _CONTEXT * min(reading.node_size, _side(view)))
-    side = _side(view)
+        view = grown(box_around(map(np.array, leads)), _CONTEXT * min(reading.node_size, longer_side(view)))
+    side = longer_side(view)
     body = lines(fitted([stroke.points for stroke in sheet.near(view, side)], view), theme.FAINT, 0.9)
     for node in (reading.by_key[end] for end in ends if end in reading.by_key):
         body += lines(fitted([stroke.points for stroke in node.strokes], view), node.colour or theme.INK, 1.6)

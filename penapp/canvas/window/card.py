@@ -14,6 +14,7 @@ from penapp.canvas.editing.reading import Part, drawn_types, title_of
 from penapp.canvas.window import theme
 from penapp.canvas.window.notes import on_screen
 from penapp.canvas.window.paint import Action, Painter, Scroll
+from penapp.cli.terminal import counted
 from recognizer.diagram import Edge, Node, Text
 from recognizer.ink import TEXT, UNPARSED, Point
 from recognizer.symbols import CONNECTOR, SymbolType
@@ -109,7 +110,7 @@ def draw_card(app: App, paint: Painter, area: FRect) -> None:
     options = [] if part and part.face else options
     labels = editor.reading.other_labels(part)[:_LABELS] if part else []
     is_edge, actions = bool(part and part.directed), _actions(app)
-    uses = [("Teach", "teach", app.teach), ("Find", "find", app.find)] if editor.selection.keys and not is_edge else []
+    uses = [("Teach", "teach", app.teach), ("Find", "find", app.find)] if options and not is_edge else []
     buttons = [row for row in (actions, uses) if row]
     fixed = 46 + 46 * bool(part) + 38 * bool(labels) + 56 * is_edge + 24 * bool(options) + 40 * len(buttons) + 10
     rows = min(math.ceil(len(options) / _COLUMNS), _ROWS + 0.5)
@@ -144,7 +145,7 @@ def _title(editor: Editor) -> str:
     if part := editor.part:
         return "Text" if isinstance(part.symbol, Text) else title_of(part.symbol.type)
     count = len(editor.selection.keys)
-    return f"{count:,} stroke{'s' * (count != 1)}" if count else "Selection"
+    return counted(count, "stroke") if count else "Selection"
 
 
 def _draw_label(app: App, paint: Painter, part: Part, rect: FRect, others: list[str]) -> None:

@@ -5,7 +5,6 @@ from __future__ import annotations
 import functools
 import os
 import time
-from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -25,6 +24,8 @@ from recognizer.diagram import Diagram
 from recognizer.errors import InputError, OutputError
 from recognizer.files import bundled
 from recognizer.ink import Ink
+from recognizer.readers import read_ink
+from recognizer.readers.saved import saved_notation
 
 if TYPE_CHECKING:
     from penapp.canvas.window.app import App
@@ -80,8 +81,13 @@ class Files:
 
     def _load(self, ink: Ink, source: Path | None = None, name: str | None = None, notation: str | None = None) -> None:
         """A drawing is read in the notation that it names, if that is at hand, and otherwise in the present one."""
-        grammars = {Path(grammar).stem: grammar for grammar in self._document.grammars()}
-        self._document.load(ink, source, name, grammars.get(notation or "", self._document.grammar))
+        grammar = {Path(grammar).stem: grammar for grammar in self._document.grammars()}.get(notation or "")
+        self._document.load(ink, source, name, grammar or self._document.grammar)
+        self._start_page()
+        if notation and not grammar:
+            self._app.say(f"This drawing needs its grammar: start with --grammar {notation}.epf", bad=True)
+
+    def _start_page(self) -> None:
         self._shown = None
         self._app.start_page()
 
@@ -94,11 +100,21 @@ class Files:
         self._leaving(self._app.stop)
 
     def open_sample(self) -> None:
-        """That of the present notation, if it has one."""
-        pages = ((path, inked_pages(path)[1]) for path in sorted(bundled("datasets/samples").glob("*.inkml")))
-        samples = {page.notation: (path, page) for path, page in pages if page}
-        path, page = samples.get(self._document.grammar, samples["flowchart"])
-        self._leaving(lambda: self._load(page.ink, name=title_of(path.stem), notation=page.notation))
+        """That of the present notation. If it has none, the user chooses another."""
+
+        def load(path: Path, notation: str) -> None:
+            self._leaving(lambda: self._load(read_ink(path), name=title_of(path.stem), notation=notation))
+
+        paths = sorted(bundled("datasets/samples").glob("*.inkml"))
+        samples = {notation: path for path in paths if (notation := saved_notation(path.read_bytes()))}
+        if path := samples.get(self._document.grammar):
+            load(path, self._document.grammar)
+        else:
+            choices = [
+                Choice(title_of(path.stem), functools.partial(load, path, notation), "graph", title_of(notation))
+                for notation, path in samples.items()
+            ]
+            self._app.dialogs.append(Gallery(self._app, "Samples in other notations", choices))
 
     def open(self) -> None:
         self._app.dialogs.append(Browser(self._app, "Open", self.folder, DRAWINGS, self.open_file))
@@ -208,25 +224,24 @@ class Files:
 
     def _export_as(self, format: exports.Format, title: str) -> None:
         def write(path: Path, diagram: Diagram) -> None:
-            self._document.export(diagram, path, format.name)
-            self._done_with(path)
-            self._app.say(f"Exported {path.name}")
+            if browser in self._app.dialogs:  # it may have been cancelled while the page was being read
+                self._document.export(diagram, path, format.name)
+                self._done_with(path)
+                self._app.say(f"Exported {path.name}")
 
         def chosen(path: Path) -> None:
-            self._replacing(path, lambda: self._when_read(functools.partial(write, path)))
+            self._replacing(path, lambda: self._app.awaiting.append(functools.partial(write, path)))
 
         name = self._free_name(format.extensions[0])
-        self._app.dialogs.append(Browser(self._app, f"Export {title}", self.folder, format.extensions, chosen, name))
+        browser = Browser(self._app, f"Export {title}", self.folder, format.extensions, chosen, name)
+        self._app.dialogs.append(browser)
 
     def copy_mermaid(self) -> None:
         def copy(diagram: Diagram) -> None:
             pygame.scrap.put_text(exports.render(diagram, "mermaid").decode())
             self._app.say("Copied as Mermaid")
 
-        self._when_read(copy)
-
-    def _when_read(self, use: Callable[[Diagram], None]) -> None:
-        self._app.awaiting.append(use)
+        self._app.awaiting.append(copy)
 
     def offer_recovery(self) -> None:
         """Offer the newest journal that no window holds, and the next one if that is discarded."""
@@ -235,7 +250,7 @@ class Files:
 
         def recover() -> None:
             self._document.recover(orphan)
-            self._app.start_page()
+            self._start_page()
             self._app.say("Recovered. Save it to keep it.")
 
         def discard() -> None:

@@ -32,7 +32,8 @@ _TILE, _FOOT = 132, 56  # pixels of a hit's width, and of its name and buttons
 def find(app: App) -> None:
     """Look for what is selected, or else go back to the last search."""
     editor = app.editor
-    if strokes := [stroke.points for stroke in editor.sheet.strokes if stroke.key in editor.selection.keys]:
+    sheet, keys = editor.example()
+    if strokes := [stroke.points for stroke in sheet.strokes if stroke.key in keys]:
         app.finder.ask_for(fitted(strokes))
         editor.deselect()
     app.toast = None

@@ -70,13 +70,10 @@ class NotationDialog(Dialog):
     def _choose(self, grammar: str) -> None:
         if dropped := self.app.document.read_as(grammar):
             self.close()
+            undo = functools.partial(self.app.editor.take_back, self.app.editor.sheet)
             self.app.say(
-                f"Corrections that this notation has no type for were taken back: {dropped}", ("Undo", self._undo)
+                f"Took back {counted(dropped, 'correction')} that this notation has no type for", ("Undo", undo)
             )
-
-    def _undo(self) -> None:
-        self.app.toast = None
-        self.app.editor.undo()
 
     def draw(self, paint: Painter) -> None:
         rect = self.sheet(paint, "Notation and symbols", (880, 600))

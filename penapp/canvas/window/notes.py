@@ -11,7 +11,7 @@ from pygame import FRect
 from penapp.canvas.editing.camera import Camera
 from penapp.canvas.editing.editor import Selection
 from penapp.canvas.editing.reading import Part, title_of
-from penapp.canvas.editing.sheet import grown, shifted
+from penapp.canvas.editing.sheet import Sheet, Stroke, grown, overlap, shifted, union
 from penapp.canvas.editing.tools import Move, Tools
 from penapp.canvas.window import theme
 from penapp.canvas.window.icons import ICONS
@@ -38,29 +38,30 @@ class Notes:
 
     def __init__(self, tools: Tools) -> None:
         self._tools, self._editor = tools, tools.editor
-        self._placed: tuple[object, ...] = ()
-        self._places: dict[Part, Point] = {}
+        self._placed = Sheet(), 0
+        self._places: dict[tuple[Box, tuple[Stroke, ...], float], Point] = {}
         self._names: list[FRect] = []
 
     def draw(self, paint: Painter, parts: list[Part], lifted: Selection, names: bool) -> None:
         editor, gesture = self._editor, self._tools.gesture
         self._tools.tags, self._names = [], []
+        self._forget_places()
         for typed in editor.sheet.typed:
             if typed not in lifted.typed or isinstance(gesture, Move):
                 by = gesture.by if isinstance(gesture, Move) and typed in lifted.typed else (0, 0)
                 self._typed(paint, typed.text, on_screen(editor.camera, shifted(typed.box, by)), math.inf)
-        pins = {pin.strokes[0]: pin for pin in editor.sheet.pins}
+        pins = {key: pin for pin in editor.sheet.pins for key in pin.strokes}
         warned = {warning.symbol for warning in editor.reading.diagram.warnings}
         names = names and editor.reading.node_size * editor.camera.scale >= _SMALLEST_NODE
-        x0, y0, x1, y1 = grown(
+        view = grown(
             (*editor.camera.to_page((0, 0)), *editor.camera.to_page(paint.rect.size)), _REACH / editor.camera.scale
         )
         for part in parts if names or pins else ():
             symbol, box = part.symbol, part.box
-            if box[0] > x1 or box[2] < x0 or box[1] > y1 or box[3] < y0:
+            if not overlap(box, view):
                 continue
-            pin = pins.get(min(part.keys, default=-1))
-            if pin and pin.text:
+            pin = next((pins[key] for key in part.keys if key in pins), None)
+            if pin and pin.text and not part.spells:
                 self._label(paint, part, pin.text)
             if pin and isinstance(symbol, Edge) and symbol.path:
                 self._joins(paint, part, symbol)
@@ -81,6 +82,8 @@ class Notes:
         camera, blocks = self._editor.camera, self._editor.reading.labels_of(part)
         if blocks:
             self._caption(paint, text, on_screen(camera, blocks[-1].box), part, doubtful=False)
+        elif isinstance(part.symbol, Node) and part.kind and part.kind.label != "inside":
+            self._caption(paint, text, on_screen(camera, part.box), part, doubtful=False)
         elif isinstance(part.symbol, Node):
             self._typed(paint, text, on_screen(camera, part.box).scale_by(0.75), 19 * camera.zoom)
         else:
@@ -102,11 +105,7 @@ class Notes:
         self._tools.tags.append(((rect.left, rect.top, rect.right, rect.bottom), part))
 
     def _name(self, paint: Painter, part: Part, node: Node, pinned: bool, warned: bool) -> None:
-        name, colour = title_of(node.type), part.colour or theme.INK
-        if (
-            node.text and not pinned and not self._editor.reading.labels_of(part)
-        ):  # it spells its text, as a number does
-            name = node.text
+        name, colour = (part.spells and node.text) or title_of(node.type), part.colour or theme.INK
         width = round(paint.width(name, 12, bold=True)) + 14 + 12 * pinned + 10 * warned
         tag = self._place(part, width)
         if tag.collidelist(self._names) >= 0 and not (pinned or warned):
@@ -121,14 +120,22 @@ class Notes:
             paint.disc((tag.right - 10, tag.centery), 3, theme.WARNING_BRIGHT)
         self._keep(tag, part)
 
+    def _forget_places(self) -> None:
+        """Those near ink that has changed, or all at another zoom."""
+        camera, (before, step) = self._editor.camera, self._placed
+        self._placed = sheet, now = self._editor.reading.sheet, round(_ZOOM_STEPS * math.log2(camera.zoom))
+        if now != step:
+            self._places = {}
+        elif sheet is not before and (changed := union([s.box for s in set(sheet.strokes) ^ set(before.strokes)])):
+            near = grown(changed, _REACH / camera.scale)
+            self._places = {key: at for key, at in self._places.items() if not overlap(key[0], near)}
+
     def _place(self, part: Part, width: float) -> FRect:
         """Where a shape's name covers least ink: by choice at its top left, as close as its outline allows."""
-        camera, sheet = self._editor.camera, self._editor.reading.sheet
-        if self._placed != (state := (self._editor.reading, round(_ZOOM_STEPS * math.log2(camera.zoom)))):
-            self._placed, self._places = state, {}
-        if part.floor and part not in self._places:
-            self._places[part] = part.floor.representative_point().coords[0]
-        if part not in self._places:
+        camera, sheet, key = self._editor.camera, self._editor.reading.sheet, (part.box, part.strokes, width)
+        if part.floor and key not in self._places:
+            self._places[key] = part.floor.representative_point().coords[0]
+        if key not in self._places:
             x0, y0, x1, y1 = part.box
             wide, high, clear, gap = (pixels / camera.scale for pixels in (width, _TAG, _CLEAR, 4))
             left, right = min(x0, (x0 + x1) / 2 - clear - wide), max(x1 - wide, (x0 + x1) / 2 + clear)
@@ -138,12 +145,13 @@ class Notes:
             corners = [(left, close - high - gap), (left, y0 - high - gap), (right, y0 - high - gap)]
             corners += [(x0 - wide - 2 * gap, level), (x1 + 2 * gap, level), (left, y1 + gap), (right, y1 + gap)]
             x, y = corners[sheet.blankest([(x, y, x + wide, y + high) for x, y in corners])]
-            self._places[part] = x + wide / 2, y + high / 2
-        return FRect(camera.to_screen(self._places[part]), (width, _TAG)).move(-width / 2, -_TAG / 2)
+            self._places[key] = x + wide / 2, y + high / 2
+        return FRect(camera.to_screen(self._places[key]), (width, _TAG)).move(-width / 2, -_TAG / 2)
 
     def _midway(self, part: Part) -> tuple[tuple[float, float], float]:
         """The middle of a connector's course on the screen, and its heading there in degrees."""
-        path = (isinstance(part.symbol, Edge) and part.symbol.path) or (part.box[:2], part.box[2:])
+        drawn = (stroke.points.tolist() for stroke in sorted(part.strokes, key=lambda stroke: -stroke.size))
+        path = next(itertools.chain(part.paths, drawn), (part.box[:2], part.box[2:]))
         legs = [(a, b, math.dist(a, b)) for a, b in itertools.pairwise(path)]
         left = 0.45 * sum(length for _, _, length in legs)
         for (x0, y0), (x1, y1), length in legs:

@@ -76,10 +76,10 @@ class PageView:
             self._shown = state
             self._tiles.show(self._marks(lifted))
         with paint.clipped(area):
-            complete = self._tiles.draw(paint.surface, paint.device(area), editor.camera, paint.scale)
+            complete = self._tiles.draw(paint.surface, paint.device(area), editor.camera, paint.scale, not gesture)
             self._draw_carried(paint, area, complete)
-            self._draw_selection(paint, pointer)
             self._notes.draw(paint, self._parts, lifted, settings.names)
+            self._draw_selection(paint, pointer)
             self._draw_trails(paint, complete)
             if pointer and (isinstance(gesture, tools.Erase) or (not gesture and self.tools.tool == tools.ERASER)):
                 paint.disc(pointer, tools.ERASER_RADIUS + 1, None, theme.MUTED)

@@ -73,6 +73,7 @@ def _rendered(text: str, size: int, bold: bool, colour: str) -> list[tuple[Surfa
     return [(font.render(piece, True, colour), font.get_ascent()) for font, piece in runs]
 
 
+@functools.lru_cache(maxsize=4096)
 def _one_line(text: str) -> str:
     return drawable(text.replace("\n", " · "))
 

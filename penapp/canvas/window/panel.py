@@ -70,11 +70,14 @@ class Panel:
                 y += height
 
     def _listed(self, paint: Painter, reading: Reading) -> list[_Row]:
-        row, diagram = functools.partial, reading.diagram
-        parts = reading.in_order
-        if not any(not isinstance(part.symbol, Text) for part in parts):
-            legend = [(36, row(self._legend, name)) for name in drawn_types(self._app.editor.types)]
-            return [(44, row(_heading, "What you can draw")), *legend] if legend else []
+        warnings = self._warnings(paint, reading)
+        if any(not isinstance(part.symbol, Text) for part in reading.parts):
+            return [*(warnings or [(52, _all_well)]), *self._graph(reading)]
+        legend = [(36, functools.partial(self._legend, name)) for name in drawn_types(self._app.editor.types)]
+        return [*warnings, (44, functools.partial(_heading, "What you can draw")), *legend] if legend else []
+
+    def _graph(self, reading: Reading) -> list[_Row]:
+        row, diagram, parts = functools.partial, reading.diagram, reading.in_order
         rows: list[_Row] = []
         leaving: dict[str | None, list[Part]] = {}
         for part in parts:
@@ -99,17 +102,20 @@ class Panel:
             rows += [(40, row(_heading, "From nowhere")), *((26, row(self._edge, edge)) for edge in loose)]
         if notes := [part for part in parts if isinstance(part.symbol, Text) and not part.symbol.owner]:
             rows += [(40, row(_heading, "Notes")), *((34, row(self._symbol, part)) for part in notes)]
-        warnings: list[_Row] = []
-        for problem in diagram.warnings:
+        return rows
+
+    def _warnings(self, paint: Painter, reading: Reading) -> list[_Row]:
+        row, warnings = functools.partial, list[_Row]()
+        for problem in reading.diagram.warnings:
             lines = paint.wrapped(problem.message[:1].upper() + problem.message[1:], theme.PANEL - 72, 14)
             warnings.append((18 + 18 * len(lines), row(self._warning, problem, lines)))
         if not warnings:
-            return [(52, _all_well), *rows]
+            return []
         heading = counted(len(warnings), "warning")
         if (rest := len(warnings) - _FEW_WARNINGS) > 1:
             switch = 32, row(self._switch, "Show fewer" if self._all_warnings else f"Show {rest} more")
             warnings = [*(warnings if self._all_warnings else warnings[:_FEW_WARNINGS]), switch]
-        return [(40, row(_heading, heading)), *warnings, *rows]
+        return [(40, row(_heading, heading)), *warnings]
 
     def _questions(self, doubts: list[Doubt], paint: Painter, rect: FRect) -> None:
         """Each tap leads to the next one."""

@@ -29,7 +29,8 @@ class TeachDialog(Typing):
     def __init__(self, app: App) -> None:
         super().__init__(app, Field())
         editor = app.editor
-        strokes, self._own = example_among(editor.sheet, editor.reading, editor.selection.keys)
+        self._sheet, keys = editor.example()
+        strokes, self._own = example_among(self._sheet, editor.reading, keys)
         self._shown = dict(zip((s.key for s in strokes), fitted([s.points for s in strokes]), strict=True))
 
     def _toggle(self, picture: FRect) -> None:
@@ -42,14 +43,9 @@ class TeachDialog(Typing):
         if not (self._own and self.field.text.strip()):
             return
         app = self.app
-        name, forget = app.document.teach(self.field.text, frozenset(self._own))
+        name, forget = app.document.teach(self.field.text, frozenset(self._own), self._sheet)
         self.close()
-
-        def undo() -> None:
-            app.toast = None
-            forget()
-
-        app.say(f"Learned {title_of(name)}. Draw another, and it will be known.", ("Undo", undo))
+        app.say(f"Learned {title_of(name)}. Draw another, and it will be known.", ("Undo", forget))
 
     def draw(self, paint: Painter) -> None:
         rect = self.sheet(paint, "Teach a symbol", (580, 272), self.room(paint))

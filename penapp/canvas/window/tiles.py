@@ -14,6 +14,7 @@ import pygame
 from pygame import Rect, Surface
 
 from penapp.canvas.editing.camera import Camera
+from penapp.canvas.editing.sheet import grown
 from penapp.canvas.window import theme
 from penapp.canvas.window.paint import cached_svg, svg
 from penapp.canvas.window.photo import Photo
@@ -21,6 +22,7 @@ from recognizer.ink import Array, Box, box_around
 
 SIDE = 256  # device pixels
 _BUDGET = 0.005  # seconds of a frame that go to tiles
+_PATIENCE = 0.025  # or to those whose ink has changed while the pen is up, so that a reading shows in one frame
 _STRETCH = 4.0  # how far old tiles may be enlarged or shrunk to stand in while zooming
 _KEPT = 320  # tiles, 80 MB; twice what a 4K screen shows
 _THINNEST = 1.3  # pixels of a line, however far out the zoom is
@@ -103,7 +105,7 @@ class Tiles:
     def __init__(self, dotted: bool = True, photo: Photo | None = None) -> None:
         self._dotted, self._photo = dotted, photo
         self._marks: Sequence[Mark] = ()
-        self._boxes = np.zeros((0, 4))
+        self._boxes = np.zeros((4, 0))
         self._widest = 0.0
         self._version = 0
         self._factor = 0.0
@@ -112,10 +114,10 @@ class Tiles:
 
     def show(self, marks: Sequence[Mark]) -> None:
         self._marks, self._version = marks, self._version + 1
-        self._boxes = np.array([mark.shape.box for mark in marks]).reshape(-1, 4)
+        self._boxes = np.array([mark.shape.box for mark in marks]).reshape(-1, 4).T.copy()
         self._widest = max((mark.width for mark in marks), default=0)
 
-    def draw(self, surface: Surface, area: Rect, camera: Camera, density: float) -> bool:
+    def draw(self, surface: Surface, area: Rect, camera: Camera, density: float, patient: bool = True) -> bool:
         """Says whether everything is up to date. If not, old or enlarged tiles stand in until a later frame."""
         factor = camera.scale * density
         budget = _BUDGET
@@ -128,10 +130,10 @@ class Tiles:
         places = list(itertools.product(columns, range((area.top - y) // SIDE, (area.bottom - 1 - y) // SIDE + 1)))
         if len(self._tiles) > _KEPT:
             self._tiles = {place: self._tiles[place] for place in places if place in self._tiles}
-        deadline, complete = time.perf_counter() + budget, True
+        start, complete = time.perf_counter(), True
         for place in places:
             if place not in self._tiles or self._tiles[place].version != self._version:
-                if time.perf_counter() > deadline:
+                if time.perf_counter() - start > (_PATIENCE if patient and place in self._tiles else budget):
                     complete = False
                     break
                 self._renew(place, camera, density)
@@ -146,9 +148,10 @@ class Tiles:
     def _renew(self, place: tuple[int, int], camera: Camera, density: float) -> None:
         rect = Rect(place[0] * SIDE, place[1] * SIDE, SIDE, SIDE)
         reach = (self._widest * camera.zoom + 2 * _THINNEST) * density
-        low, high = (np.array(rect.topleft) - reach) / self._factor, (np.array(rect.bottomright) + reach) / self._factor
-        touching = ((self._boxes[:, :2] <= high) & (self._boxes[:, 2:] >= low)).all(axis=1)
-        marks = [self._marks[i] for i in np.flatnonzero(touching).tolist()]
+        x0, y0, x1, y1 = (side / self._factor for side in grown((*rect.topleft, *rect.bottomright), reach))
+        left, top, right, bottom = self._boxes
+        touching = (left <= x1) & (top <= y1) & (right >= x0) & (bottom >= y0)
+        marks = [self._marks[i] for i in touching.nonzero()[0].tolist()]
         if (old := self._tiles.get(place)) and old.marks == marks:
             picture = old.picture
         else:

@@ -182,21 +182,26 @@ def window(tmp_path, monkeypatch):
             pygame.Event(pygame.KEYDOWN, key=pygame.key.key_code(last), mod=modifiers, unicode=last * (len(last) == 1))
         )
 
-    def press(words):
-        """Tap the topmost button that shows these words, or has them as its tooltip."""
+    def texts():
         places, text = [], module.Painter.text
         with monkeypatch.context() as patch:
             patch.setattr(module.Painter, "text", lambda *a, **k: (places.append(a[1:3]), text(*a, **k))[1])
             app.dirty = True
             app.refresh()
-        shown = [at for label, at in places if label == words]
+        return places
+
+    def press(words):
+        """Tap the topmost button that shows these words, or has them as its tooltip."""
+        shown = [at for label, at in texts() if label == words]
         drag([(shown or [hit.rect.center for hit in app.hits if hit.tip.split("\t")[0] == words])[-1]])
 
     def write(text):
         send(pygame.Event(pygame.TEXTINPUT, text=text))
 
     send()
-    yield SimpleNamespace(app=app, send=send, drag=drag, key=key, press=press, write=write)
+    yield SimpleNamespace(
+        app=app, send=send, drag=drag, key=key, press=press, write=write, words=lambda: [t for t, _ in texts()]
+    )
     app.close()
 
 

@@ -1,12 +1,16 @@
 """The whole window, drawn into memory and driven by events."""
 
 import random
+from dataclasses import replace
+from unittest.mock import Mock
 
 import pygame
 import pytest
 
+from penapp.canvas.editing.reading import Reading
 from penapp.canvas.window import theme
 from recognizer import Ink, Pin, exports
+from recognizer.diagram import Problem
 from recognizer.readers import read_ink
 
 
@@ -90,6 +94,46 @@ def test_copying_waits_for_recognition(drawn, pen):
     drawn.app.document.worker.stuck = False
     drawn.send()
     assert pygame.scrap.get_text() == exports.render(drawn.app.document.diagram(), "mermaid").decode()
+
+
+def test_an_export_that_is_cancelled_while_it_waits_writes_nothing(drawn, pen, tmp_path):
+    drawn.app.document.worker.stuck = True
+    drawn.drag(pen.box(700, 200, 850, 260))
+    for words in ("Export", "Mermaid", "Export", "Cancel"):
+        drawn.press(words)
+    drawn.app.document.worker.stuck = False
+    drawn.send()
+    assert not list(tmp_path.glob("*.mmd"))
+
+
+def test_a_warning_shows_on_a_page_where_nothing_was_found(window, pen):
+    window.drag(pen.through((300, 300), (400, 300)))
+    editor, problem = (
+        window.app.editor,
+        Problem(code="budget", message="it gave up", symbol=None, box=(300, 300, 400, 300)),
+    )
+    editor.reading = Reading(editor.sheet, replace(editor.reading.diagram, nodes=(), loose=(), warnings=(problem,)))
+    assert "It gave up" in window.words()
+
+
+def test_a_name_gives_way_to_new_ink(window, pen):
+    window.drag(pen.box(300, 300, 460, 370))
+    window.app.editor.select_all()
+    window.app.editor.retype("process")
+    window.send()
+    [((x0, y0, x1, y1), part)] = window.app.tools.tags
+    window.drag(pen.through((x0 - 200, y0 + 2), (x1, y0 + 2)))
+    [box] = [box for box, own in window.app.tools.tags if own.is_like(part)]
+    assert box[1] > y1 or box[0] > x1
+
+
+def test_the_options_of_the_command_reach_recognition(run, monkeypatch, tmp_path):
+    made = []
+    monkeypatch.setattr("penapp.canvas.window.app.App", lambda *arguments: made.append(arguments[-1]) or Mock())
+    (tmp_path / "words.txt").write_text("gcd lcm")
+    run("draw", "--words", "words.txt")
+    run("draw", "--no-text")
+    assert [(options.text, options.words) for options in made] == [(True, ("gcd", "lcm")), (False, ())]
 
 
 def test_closing_with_unsaved_work_asks(drawn, tmp_path):

@@ -1,12 +1,15 @@
 """Open questions on the page, and the graph that comes ahead of its labels."""
 
+import re
 from dataclasses import replace
 
 import pygame
 import pytest
 
+from penapp.canvas.editing.questions import Doubt
 from penapp.canvas.editing.recognition import Options, Recognition
 from penapp.canvas.editing.sheet import Sheet
+from penapp.canvas.window.asking import _picture
 from recognizer import Ink, Pin
 from recognizer.diagram import Question, Reading
 from recognizer.files import bundled
@@ -75,6 +78,15 @@ def test_a_stroke_goes_through_a_question_which_then_waits_for_a_pause(asked, pe
         app.tools.written = [(when + shift, key) for when, key in app.tools.written]
         asked.key("escape")
         assert bool(cards(asked)) == shown
+
+
+def test_two_symbols_of_one_type_are_pictured_in_two_colours(drawn):
+    editor = drawn.app.editor
+    one, two = (Pin([7, 8], "arrow"),), (Pin([7], "arrow"), Pin([8], "arrow"))
+    readings = tuple(Reading(says="so", pins=pins, paths=((),) * len(pins)) for pins in (one, two))
+    doubt = Doubt.of(Question(kind="grouping", box=QUESTIONS[1].box, readings=readings, margin=1), editor.sheet)
+    first, second = (set(re.findall("#[0-9a-f]{6}", _picture(editor.reading, doubt, choice))) for choice in (0, 1))
+    assert first < second
 
 
 def test_questions_can_be_switched_off(asked):

@@ -118,6 +118,16 @@ def test_a_lasso_finds_its_like_in_the_drawing_and_marks_move_hits_when_asked(dr
     assert finder.hits[0].id != first.id
 
 
+def test_hits_in_a_drawing_go_with_it(drawn):
+    drawn.drag([(400, 260)])
+    for words in ("Find", "In this drawing", "Close"):
+        drawn.press(words)
+    assert drawn.app.finder.hits
+    for words in ("Menu", "New", "Don't save"):
+        drawn.press(words)
+    assert drawn.app.finder.query and not drawn.app.finder.hits
+
+
 def test_a_sketch_finds_its_like_in_a_folder_and_leads_there(window, pen, tmp_path):
     app = window.app
     recognize(pen.loop, text=False).save(tmp_path / "set" / "loop.inkml")
