@@ -13,7 +13,7 @@ from recognizer.memo import Memo
 from recognizer.primitives import Page
 from recognizer.scoring.geometry import Geometry
 from recognizer.scoring.learned import Learned
-from recognizer.scoring.network import Weights
+from recognizer.scoring.network import GLYPH_FORMAT, Weights
 from recognizer.wiring import cuts_corners
 
 # Thinning leaves crumbs where ink runs together. No symbol should have to be invented to explain one.
@@ -35,19 +35,19 @@ def survey(ink: Ink, *, matcher: Matcher, weights: Weights | None, memo: Memo, p
     page = page if polygons else _in_segments(page)
     pen = abs(page.from_input((ink.picture.pen, 0)) - page.from_input((0, 0))) if ink.picture else 0.0
     page, traced = trace(matcher, page, pen)
-    evidence = _evidence(page, weights)
+    evidence = _evidence(page, weights, pen)
     if pen:
         evidence.leftover = np.minimum(evidence.leftover, _OF_A_DOT + _OF_A_PEN_WIDTH * (page.length / pen)).tolist()
     return Survey(evidence, traced)
 
 
-def _evidence(page: Page, weights: Weights | None) -> Geometry:
+def _evidence(page: Page, weights: Weights | None, pen: float) -> Geometry:
     if weights is None:
         return Geometry(page)
-    if "glyph0" in weights.layers:
+    if weights.format == GLYPH_FORMAT:
         from recognizer.scoring.glyphs import Glyphs
 
-        return Glyphs(page, weights)
+        return Glyphs(page, weights, pen)
     return Learned(page, weights)
 
 

@@ -27,8 +27,8 @@ FORMAT = "inkgraph-weights/1"
 LOOK_FORMAT = "inkgraph-weights/2"
 """The layers of the first format, and those of `looks`."""
 INPUTS = (71, 70, 75)  # features of a piece, a pair and a group
-GLYPH_FORMAT = "inkgraph-glyphs/1"
-GLYPH_INPUTS = 199
+GLYPH_FORMAT = "inkgraph-glyphs/2"
+GLYPH_INPUTS = 248
 """Weights of that format are the two layers of `glyphs`, which sees so many features of one group."""
 ROLES = (NODE, CONNECTOR, TEXT, UNPARSED)
 RELATIONS = ("same", "source", "target", "shares_source", "shares_target", "owner")

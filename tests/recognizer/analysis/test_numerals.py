@@ -51,6 +51,10 @@ def test_the_ten_digits_spell_one_number(medium, scores):
     assert numbers(medium(written("1234567890")), scores=scores) == ["1234567890"]
 
 
+def test_digits_of_rows_that_stand_close_are_not_taken_for_one():
+    assert numbers(written("236") + written("780", 0, 135)) == ["236", "780"]
+
+
 def test_each_number_has_its_place_and_its_strokes():
     ink = Ink(written("42") + written("7", 400) + written("36", 100, 250))
     nodes = recognizer.recognize(ink, grammar="numerals").nodes
@@ -63,6 +67,16 @@ def test_each_number_has_its_place_and_its_strokes():
 @pytest.mark.parametrize("medium", [Ink, photographed], ids=["pen", "picture"])
 def test_digits_are_read_where_a_line_touches_them(medium, level):
     assert numbers(medium([*written("386"), [(-150, level), (420, level)]])) == ["386"]
+
+
+@pytest.mark.parametrize(("text", "level"), [("9", 3), ("3", 3), ("2", 99)])
+def test_a_digit_is_read_where_a_line_in_a_picture_hides_a_part_of_it(text, level):
+    assert numbers(photographed([*written(text), [(-150, level), (220, level)]])) == [text]
+
+
+@pytest.mark.parametrize("text", "0368")
+def test_an_upright_line_beside_a_digit_is_no_one(text):
+    assert numbers(photographed([*written(text), [(2, -150), (2, 250)]])) == [text]
 
 
 def test_a_digit_keeps_the_curve_that_the_tracer_ran_on_into_a_line():
