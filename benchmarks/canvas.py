@@ -17,6 +17,7 @@ from pathlib import Path
 import numpy as np
 from timing import some, spread, spread_head
 
+from penapp.canvas.editing.recognition import Options
 from penapp.canvas.window.app import App
 from penapp.canvas.window.display import SIZE
 from recognizer.ink import Array, Ink
@@ -125,7 +126,7 @@ def measure(app: App, inks: Sequence[Ink], share: float) -> None:
 def replay(inks: Sequence[Ink], scratch: Path, share: float) -> None:
     if not (os.environ.get("DISPLAY") or os.environ.get("WAYLAND_DISPLAY")) and sys.platform == "linux":
         os.environ.setdefault("SDL_VIDEODRIVER", "dummy")
-    app = App("flowchart", scratch / "settings.json", scratch)
+    app = App("flowchart", scratch / "settings.json", scratch, Options(library=str(scratch / "library")))
     try:
         app.window.size = SIZE
         measure(app, inks, share)

@@ -122,7 +122,7 @@ class Document:
         name = next((known for known in editor.types if title_of(known) == title_of(name)), name)  # as it is shown
         if name in editor.types and editor.types[name].role != NODE:
             raise Refusal(f"{title_of(name)} is a connector of this notation. Choose another name.")
-        added = self.library.teach(name, [[s.points for s in sheet.strokes if s.key in keys]])
+        added = self.library.teach(name, [sheet.points(keys)])
         count, before = self.library.names()[name], editor.sheet
         editor.deselect()
         editor.commit(after := retype(sheet, keys, name, editor.types))

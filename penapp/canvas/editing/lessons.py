@@ -53,7 +53,7 @@ class Lessons:
         old = self._lessons.get(keys)
         instead = old.instead if old and old.learned else instead
         if type != instead and not (old and old.type == type):
-            self._lessons[keys] = _Lesson([s.points for s in sheet.strokes if s.key in keys], type, instead)
+            self._lessons[keys] = _Lesson(sheet.points(keys), type, instead)
 
     def follow(self, sheet: Sheet) -> None:
         """Bring the library up to date with a new sheet. A lesson that cannot be stored is dropped, with an error."""

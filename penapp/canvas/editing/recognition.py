@@ -46,6 +46,7 @@ class Recognition:
     def __init__(self, grammar: str, options: Options) -> None:
         self._grammar, self._options = grammar, options
         self._session: tuple[Grammar, object, Session] | None = None
+        self._last: tuple[Session, Sheet, Diagram] | None = None
         self._before: dict[frozenset[Stroke], _Symbol] = {}
 
     def read(self, sheet: Sheet, early: Callable[[Diagram], object] = lambda diagram: None) -> Diagram:
@@ -66,12 +67,15 @@ class Recognition:
                 early(replace(graph, ink=None, **parts))
 
         session = self._session_for(sheet.notation or self._grammar)
+        if self._last and self._last[0] is session and self._last[1] == sheet:
+            return self._last[2]
         known = pin_types(session.grammar.types)
         # A type that has left the library costs only its own pins their type, and not the whole page its reading.
         pins = tuple(pin if pin.type in known else Pin(pin.strokes, text=pin.text) for pin in sheet.pins)
         diagram = session.read(replace(sheet, pins=pins).ink(), unlabelled=unlabelled)
         self._before = {strokes_of(symbol): symbol for symbol in diagram.symbols if symbol.strokes}
-        return replace(diagram, ink=None)
+        self._last = session, sheet, replace(diagram, ink=None)
+        return self._last[2]
 
     def _session_for(self, grammar: str) -> Session:
         library, compiled = Library(self._options.library), load_grammar(grammar)

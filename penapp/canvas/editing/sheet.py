@@ -97,6 +97,10 @@ class Sheet:
             return union([*(s.box for s in self.strokes), *(text.box for text in self.typed)])
         return union([self.by_key[key].box for key in keys])
 
+    def points(self, keys: Collection[int]) -> list[Array]:
+        """Those of some strokes, in the order of drawing."""
+        return [stroke.points for stroke in self.strokes if stroke.key in keys]
+
     def near(self, box: Box, reach: float = 0.0) -> list[Stroke]:
         """The strokes whose boxes come that near to a box."""
         box = grown(box, reach)

@@ -248,7 +248,7 @@ class Tools:
         self.written = [(when, key) for when, key in self.written if time.monotonic() - when < _WRITING_PAUSE]
         for _, key in self.written:
             stroke, part = editor.sheet.by_key.get(key), editor.reading.by_key.get(key)
-            if stroke and holds(grown(stroke.box, _WRITING_REACH * pixel), point):
+            if stroke and stroke.size > _TAP_TRAVEL * pixel and holds(grown(stroke.box, _WRITING_REACH * pixel), point):
                 # A first letter is often read as a small shape, so a small stroke counts unless its symbol is large.
                 size = longer_side(part.box) if part else stroke.size
                 if (part and part.colour is None) or size <= _LETTER_SIZE * pixel * (0.5 if part else 1):

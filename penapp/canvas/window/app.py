@@ -300,7 +300,9 @@ class App:
                 self.say("Tap a symbol or its name to correct it or to type its label.")
         faults, self._faults = self._faults, (document.fault, document.journal_fault)
         if document.fault and not faults[0]:
-            self.say(f"Recognition failed: {document.fault}. Drawing and saving still work.", bad=True)
+            self.say(f"Drawing and saving still work, but recognition failed: {document.fault}", bad=True)
+        elif faults[0] and not document.fault:
+            self.say("Recognition works again")
         if document.journal_fault and not faults[1]:
             self.say(f"Changes would not survive a crash, so save often. {document.journal_fault}", bad=True)
         if self.awaiting and (diagram := document.diagram()):

@@ -77,8 +77,7 @@ def _leads(reading: Reading, doubt: Doubt) -> list[tuple[Point, Point]]:
 
 
 def _draw_lead(app: App, paint: Painter, doubt: Doubt, choice: int, start: Point, stop: Point) -> None:
-    for at in np.linspace(start, stop, min(round(math.dist(start, stop) / 7), 200)).tolist():
-        paint.disc(at, 1.8, theme.WARNING)
+    paint.dots(start, stop, theme.WARNING)
     answer = functools.partial(app.editor.answer, doubt, choice)
     state = paint.hit(FRect(stop[0] - 11, stop[1] - 11, 22, 22), answer, doubt.question.readings[choice].says)
     _draw_letter(paint, stop, choice, bool(state))

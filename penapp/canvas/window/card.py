@@ -17,7 +17,7 @@ from penapp.canvas.window.paint import Action, Painter, Scroll
 from penapp.cli.terminal import counted
 from recognizer.diagram import Edge, Node, Text
 from recognizer.ink import TEXT, UNPARSED, Point
-from recognizer.symbols import CONNECTOR, SymbolType
+from recognizer.symbols import CONNECTOR, SymbolType, forms_rows
 from recognizer.wiring import forms_nets, wiring_of
 
 if TYPE_CHECKING:
@@ -45,6 +45,8 @@ def draw_type(paint: Painter, kind: SymbolType | str, at: Point, size: float) ->
     """The picture of a symbol type, of text or of ink that is ignored."""
     if isinstance(kind, str):
         paint.icon("text" if kind == TEXT else "ignore", at, theme.MUTED, 0.75 * size)
+    elif forms_rows(kind):  # it has no look of its own
+        paint.icon("text", at, kind.colour, 0.75 * size)
     elif kind.role == CONNECTOR:
         paint.icon("wire" if forms_nets(kind) else "arrow", at, kind.colour, 0.85 * size)
     else:

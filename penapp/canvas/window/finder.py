@@ -33,7 +33,7 @@ def find(app: App) -> None:
     """Look for what is selected, or else go back to the last search."""
     editor = app.editor
     sheet, keys = editor.example()
-    if strokes := [stroke.points for stroke in sheet.strokes if stroke.key in keys]:
+    if strokes := sheet.points(keys):
         app.finder.ask_for(fitted(strokes))
         editor.deselect()
     app.toast = None

@@ -94,7 +94,7 @@ class Typing(Dialog):
         with paint.clipped(inner):
             for number, line in enumerate(lines):
                 if field.selected:
-                    paint.fill(FRect(x, top + _LINE * number + 1, paint.width(line, 17), _LINE - 2), "#d9d7fb")
+                    paint.fill(FRect(x, top + _LINE * number + 1, paint.width(line, 17), _LINE - 2), theme.SELECTED)
                 paint.text(line, (x, top + _LINE * (number + 0.5)), 17, limit=20000)
             if lines == [""]:
                 paint.text(hint, (x + 2, top + _LINE / 2), 17, theme.FAINT)

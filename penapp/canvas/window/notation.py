@@ -17,7 +17,7 @@ from penapp.canvas.window.dialogs import PAD, Choice, Dialog, Question
 from penapp.canvas.window.paint import Action, Painter, Scroll
 from penapp.cli.terminal import counted
 from recognizer.errors import InputError
-from recognizer.symbols import CONNECTOR, SymbolType
+from recognizer.symbols import CONNECTOR, SymbolType, forms_rows
 
 if TYPE_CHECKING:
     from penapp.canvas.window.app import App
@@ -118,7 +118,7 @@ class NotationDialog(Dialog):
         paint.box(tile, theme.WELL, 10)
         draw_type(paint, kind, (tile.centerx, tile.y + 31), 38 if kind.role == CONNECTOR else 60)
         paint.text(title_of(kind.name), (tile.centerx, tile.bottom - 30), 14, bold=True, anchor=0.5, limit=tile.w - 8)
-        detail = _LABELS[kind.label]
+        detail = "symbols in a row" if forms_rows(kind) else _LABELS[kind.label]
         if examples := self._taught.get(kind.name):
             detail = f"taught, {counted(examples, 'example')}"
             paint.tool(

@@ -94,12 +94,9 @@ class Notes:
         camera = self._editor.camera
         for end, node in zip((edge.path[0], edge.path[-1]), self._editor.ends(part), strict=True):
             if node:
-                start, box = np.array(camera.to_screen(end)), camera.box_on_screen(node.box)
-                stop = start.clip(box[:2], box[2:])
-                if (gap := math.dist(start, stop)) > _JOINED:
-                    for at in np.linspace(start, stop, min(round(gap / 7), 200)).tolist():
-                        if paint.rect.collidepoint(at):
-                            paint.disc(at, 1.5, part.colour)
+                start, box = camera.to_screen(end), camera.box_on_screen(node.box)
+                if math.dist(start, stop := tuple(np.clip(start, box[:2], box[2:]))) > _JOINED:
+                    paint.dots(start, stop, part.colour)
 
     def _keep(self, rect: FRect, part: Part) -> None:
         self._tools.tags.append(((rect.left, rect.top, rect.right, rect.bottom), part))

@@ -98,7 +98,7 @@ class PageView:
         marks = [Mark(self._washes[key], part.colour or theme.INK, 0, _WASH) for key, part in nodes.items()]
         strokes = [stroke for stroke in sheet.strokes if stroke.key not in lifted.keys]
         chosen = self.editor.selection.keys
-        marks += [Mark(self._shapes[s], "#d9d7fb", _HALO) for s in strokes if s.key in chosen]
+        marks += [Mark(self._shapes[s], theme.SELECTED, _HALO) for s in strokes if s.key in chosen]
         on_wires = {(p.box, *sheet.near(p.box)): p for p in self._parts if p.on_wire and not lifted}
         self._cuttings = {key: self._cuttings.get(key) or self._cut_out(part) for key, part in on_wires.items()}
         over = [Mark(shape, p.colour or theme.INK) for key, p in on_wires.items() for shape in self._cuttings[key]]

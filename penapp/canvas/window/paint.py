@@ -14,6 +14,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 import font_source_sans_pro
+import numpy as np
 import pygame
 from pygame import FRect, Surface
 
@@ -147,6 +148,12 @@ class Painter:
 
     def disc(self, at: Point, radius: float, fill: str | None, border: str | None = None, line: float = 1) -> None:
         self.box(FRect(at[0] - radius, at[1] - radius, 2 * radius, 2 * radius), fill, radius, border, line)
+
+    def dots(self, start: Point, stop: Point, colour: str | None) -> None:
+        """A dotted line."""
+        for at in np.linspace(start, stop, min(round(math.dist(start, stop) / 7), 200)).tolist():
+            if self.rect.collidepoint(at):
+                self.disc(at, 1.6, colour)
 
     def figure(self, at: Point, size: float, body: str, grid: float = 24) -> None:
         """SVG elements on a square of `grid`, centred on a point."""

@@ -16,6 +16,7 @@ HOVER = "#edeff5"
 PRESSED = "#dfe2ec"
 ACCENT = "#4f46e5"
 ACCENT_SOFT = "#e9e8fd"
+SELECTED = "#d9d7fb"  # behind ink and letters
 WARNING = "#b45309"
 WARNING_BRIGHT = "#f59e0b"
 WARNING_SOFT = "#fef3d8"

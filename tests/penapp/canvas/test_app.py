@@ -178,6 +178,9 @@ def test_a_fault_in_recognition_is_told_and_drawing_goes_on(drawn, pen):
     drawn.key("d")
     assert "out of order" in drawn.app.toast.message and not drawn.app.clean
     assert colour_at(drawn, 800, 200) == theme.INK
+    drawn.app.document.worker.fault = None
+    drawn.key("ctrl+z")
+    assert not drawn.app.toast.bad
 
 
 def test_the_clean_diagram_is_shown_and_takes_no_ink(drawn, pen, until):

@@ -50,6 +50,12 @@ def test_a_tap_beside_fresh_writing_is_a_dot(page, pen):
     assert page.editor.sheet.strokes[-1].points.tolist() == [[400, 250]] and not page.editor.selection
 
 
+def test_a_stray_dot_is_no_writing_and_leaves_its_neighbours_to_be_tapped(page):
+    page.tap(500, 230)
+    page.tap(480, 245)
+    assert page.editor.part.keys == {page.editor.sheet.strokes[3].key}
+
+
 def test_a_tap_that_selected_can_still_become_a_dot(page):
     page.tap(400, 250)
     page.tools.put_dot()
