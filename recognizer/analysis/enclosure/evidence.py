@@ -161,7 +161,7 @@ def _as_boundary(sheet: Sheet, selection: Selection) -> Array:
         sure |= more
     earns = np.where(sure, _AS_BOUNDARY[2], np.take(_AS_BOUNDARY, held))
     earns[~sure & (~plain | (held < 2) & (sheet.size < _SHORT) | (held == 0) & (sheet.size < _LONG / 2))] = 0
-    return np.where(long & ~claimed, _AS_LONG, np.where(long, _AS_BOUNDARY[2], earns))
+    return np.where(long & ~claimed, _AS_LONG, np.where(long, _AS_BOUNDARY[2], earns)) * ~sheet.tangled
 
 
 def _writing(sheet: Sheet) -> Array:

@@ -58,7 +58,7 @@ def frames_of(sheet: Sheet) -> tuple[list[Frame], bool]:
     groups = [members(mask) for mask in dict.fromkeys(merged(sheet.page, list(map(tuple, touching.tolist()))))]
     groups += [[i] for i in np.flatnonzero(long & ~sheet.straight).tolist()]
     groups += np.unique(pairs, axis=0).tolist()
-    complete = bool((free == every).all()) and len(groups) <= _MOST_GROUPS
+    complete = bool((free == every).all()) and not sheet.tangled.any() and len(groups) <= _MOST_GROUPS
     if len(groups) > _MOST_GROUPS:
         groups = sorted(groups, key=lambda group: -sheet.size[group].max())[:_MOST_GROUPS]
     found: dict[tuple[int, ...], Frame] = {}
