@@ -7,6 +7,8 @@ from collections.abc import Mapping
 import torch
 from torch.nn import functional
 
+from recognizer.training.arithmetic import take_step
+
 _RATE = 5e-3
 _WARM_UP = 40  # steps
 _DECAY = 0.6  # the last share of the run, over which the rate falls to nothing
@@ -20,7 +22,6 @@ class Convolutions:
 
     def __init__(self, layers: Mapping[str, tuple[int, int, int, float]], last: str, steps: int, seed: int) -> None:
         torch.set_num_threads(1)
-        torch.set_flush_denormal(True)  # tiny gradients are otherwise slow
         generator = torch.Generator().manual_seed(seed)
         self._layers, self.kernels, self.biases = layers, {}, {}
         for name, (side, inputs, outputs, gain) in layers.items():
@@ -46,7 +47,6 @@ class Convolutions:
         loss.backward()
         torch.nn.utils.clip_grad_norm_([*self.kernels.values(), *self.biases.values()], 0.3)
         for optimizer, schedule in zip(self._optimizers, self._schedules, strict=True):
-            optimizer.step()
-            optimizer.zero_grad()
+            take_step(optimizer)
             schedule.step()
         return loss.item()

@@ -12,6 +12,7 @@ from torch.nn import functional
 from recognizer.ink import Array
 from recognizer.scoring.features import Graph
 from recognizer.scoring.network import ROLES, Network
+from recognizer.training.arithmetic import without_denormals
 from recognizer.training.examples import UNASKED, Example
 
 _PEAK_RATE = 3e-3
@@ -59,6 +60,7 @@ def _loss(network: Network, batch: Example) -> Any:
     return total / len(roles)
 
 
+@without_denormals()
 def fit(
     shapes: Mapping[str, tuple[int, int]],
     batches: Iterable[Example],
@@ -73,7 +75,6 @@ def fit(
     shape replace the random ones.
     """
     torch.set_num_threads(1)
-    torch.set_flush_denormal(True)
     generator = torch.Generator().manual_seed(seed)
     layers = {
         name: ((torch.randn(shape, generator=generator) * 0.6 / shape[0] ** 0.5), torch.zeros(shape[1]))
@@ -98,5 +99,4 @@ def fit(
         torch.nn.utils.clip_grad_norm_(parameters, 1.0, foreach=True)
         optimiser.step()
         report(step + 1, arrays)
-    torch.set_flush_denormal(False)
     return arrays()

@@ -12,6 +12,7 @@ from recognizer.ink import Array
 from recognizer.primitives import Page
 from recognizer.primitives.polylines import TINY, as_pairs
 from recognizer.scoring.looks import LAYERS, VERDICT, look_shapes, sketches
+from recognizer.training.arithmetic import halved, without_denormals
 from recognizer.training.convolutions import Convolutions
 
 _BATCH = 128
@@ -57,6 +58,7 @@ def _overlap(page: Page, one: list[int], other: list[int]) -> float:
     return float(min(ink, shared / (np.ptp(boxes, axis=1).prod(axis=1).sum() - shared)))
 
 
+@without_denormals()
 def fit_looks(
     drawn: Array, kinds: Array, types: int, steps: int, seed: int, report: Callable[[int], None]
 ) -> dict[str, Array]:
@@ -67,7 +69,7 @@ def fit_looks(
     for step in range(steps):
         chosen = rng.integers(len(drawn), size=_BATCH)
         x = _distorted(torch.from_numpy(drawn[chosen]).permute(0, 3, 1, 2) / 255, rng)
-        with torch.autocast("cpu", torch.bfloat16):
+        with halved():
             for name, (_, stride, _, _) in LAYERS.items():
                 y = network.convolved(name, x, stride).relu_()
                 x = x + y if stride == 1 else y

@@ -14,6 +14,7 @@ from recognizer.ink import Array
 from recognizer.text.alphabet import CLASS, SIGNS
 from recognizer.text.image import DIRECTIONS
 from recognizer.text.network import CONVOLUTIONS
+from recognizer.training.arithmetic import halved, take_step
 
 _STATE = 128  # units in each direction of the LSTM
 _DROPOUT = 0.1
@@ -83,7 +84,7 @@ class Learner:
     def learn(self, images: Array, texts: Sequence[str]) -> float:
         """Take one step. Returns the loss for each sign, in nats."""
         rate = _RATE * min((self.done + 1) / _WARM_UP, 1, (1 - self.done / self.steps) / _COOLING)
-        with torch.autocast("cpu", torch.bfloat16):
+        with halved():
             heads = self.model(torch.from_numpy(images))
         targets = torch.tensor([CLASS[sign] for text in texts for sign in text])
         sizes = [len(heads[0])] * len(texts), [len(text) for text in texts]
@@ -96,7 +97,6 @@ class Learner:
         nn.utils.clip_grad_norm_(self.model.parameters(), 2.0)
         for optimiser in self.optimisers:
             optimiser.param_groups[0]["lr"] = rate
-            optimiser.step()
-            optimiser.zero_grad()
+            take_step(optimiser)
         self.done += 1
         return full.item()

@@ -8,6 +8,7 @@ from torch.nn import functional
 
 from recognizer.imaging.network import CHANNELS, layers
 from recognizer.ink import Array
+from recognizer.training.arithmetic import halved, without_denormals
 from recognizer.training.convolutions import Convolutions
 
 
@@ -34,9 +35,10 @@ class Learner(Convolutions):
                 x = skipped[k - 1] + functional.interpolate(self.convolved(f"up{k}", x), scale_factor=2)
         return functional.pixel_shuffle(self.convolved("out", x), 2)[:, 0].float()
 
+    @without_denormals()
     def learn(self, inputs: Array, tones: Array, truth: Array, importance: Array) -> float:
         """One step. Returns the loss."""
-        with torch.autocast("cpu", torch.bfloat16):
+        with halved():
             odds = self.odds(inputs, tones)
         loss = functional.binary_cross_entropy_with_logits(odds, torch.from_numpy(truth), torch.from_numpy(importance))
         return self.descend(loss)

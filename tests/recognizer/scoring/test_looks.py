@@ -32,3 +32,4 @@ def test_numpy_runs_what_training_has_learned():
     drawn = sketches(Page([RING, LEAD]), [[0], [1]])
     layers = fit_looks(drawn, np.array([2, 0]), 3, 30, 0, lambda step: None)
     assert look_logits(layers, drawn).argmax(axis=1).tolist() == [2, 0]
+    assert np.float64(1e-300) * 1e-10 > 0  # training leaves the processor's arithmetic as it was
