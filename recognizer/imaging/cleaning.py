@@ -30,6 +30,7 @@ _MOST_PIXELS = 5_000_000  # that a mask is enlarged to
 _LEANING = 1.5  # log-odds in favour of ink: a broken line costs more than a stray mark
 _SURE = 3.5  # log-odds that some part of a mark must reach
 _GHOST = 0.3  # of the drawing's darkness; a separate mark that is fainter shows through from the back, or was erased
+_BLACK, _BAND = PAPER // 2, 9  # the lightest and, in pixels, the narrowest of a marker's bands
 _JUMP, _MOST_JUMPS = 32, 0.4  # grey levels, and the share of neighbouring pixels that differ by more only in noise
 _NO_DRAWING = "the picture shows no line drawing, only noise or large dark areas"
 _MOST_INK = 0.45  # share of the picture; more is no line drawing
@@ -89,6 +90,7 @@ def _evened(pixels: Array) -> Array:
 def _photo_cover(even: Array, show: Show | None) -> Array:
     """The network's belief in each pixel as uint8, 128 for even odds, without doubtful marks, ghosts and strays."""
     odds = without_ruling(network.ink_odds(network.load(), even) + _LEANING, even)
+    odds[_broad(even, odds > 0)] = _SURE
     odds = cv2.GaussianBlur(odds.clip(-4, 4), (0, 0), 0.6)
     cover = cv2.convertScaleAbs(odds, alpha=255 / 8, beta=127.5)
     if show:
@@ -102,6 +104,16 @@ def _photo_cover(even: Array, show: Show | None) -> Array:
         dark = np.bincount(marks, darkness > _GHOST * np.median(darkness), count) > 0.2 * np.bincount(marks)
         cover[ink] *= (sure & dark & ~strays(labels, stats))[marks]
     return cover
+
+
+def _broad(even: Array, ink: Array) -> Array:
+    """The broad dark bands that are mostly ink, as from a marker. The network doubts their middle."""
+    dark = cv2.inRange(even, (0, 0, 0, 0), (_BLACK, _BLACK, _BLACK, 255))
+    bands = cv2.morphologyEx(dark, cv2.MORPH_OPEN, np.ones((_BAND, _BAND), np.uint8)) > 0
+    if bands.any():
+        labels = cv2.connectedComponents(bands.view(np.uint8))[1][bands].astype(int)
+        bands[bands.copy()] = (np.bincount(labels, ink[bands]) > 0.5 * np.bincount(labels))[labels]
+    return bands
 
 
 def _mask(cover: Array) -> Array:

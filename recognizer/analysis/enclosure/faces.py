@@ -10,6 +10,7 @@ from itertools import pairwise
 import numpy as np
 import shapely
 
+from recognizer.analysis.enclosure.bridging import bridges
 from recognizer.analysis.enclosure.evidence import Structure
 from recognizer.analysis.enclosure.placing import Placement
 from recognizer.analysis.enclosure.sheet import Sheet
@@ -46,10 +47,13 @@ def enclosed(diagram: Diagram, choices: Sequence[Choice], evidence: Structure) -
     sides = [(node.id, side) for node, group in walls for i in group if not sheet.solid[i] for side in _sides(sheet, i)]
     segments = np.reshape([*(side for _, side in sides), *(p.gap for p in openings.values())], (-1, 2)).astype(complex)
     way = main_direction(np.vstack([segments, sheet.ends[sheet.solid]]))
-    if (
-        sheet.solids.is_empty and len(segments) <= _MOST_SEGMENTS
-    ):  # filled areas stay as they are, so what meets them has to
+    # Filled areas stay as they are, so what meets them has to.
+    if sheet.solids.is_empty and len(segments) <= _MOST_SEGMENTS:
         segments = straightened(segments, np.arange(len(segments)) >= len(sides))
+        for bridge in bridges(segments, sheet) if sides else ():  # each goes to the nearest boundary
+            nearest = int(np.abs(segments[: len(sides), :, None] - bridge).min(axis=(1, 2)).argmin())
+            segments = np.insert(segments, len(sides), bridge, axis=0)
+            sides.append((sides[nearest][0], bridge))
     gaps = dict(zip(openings, segments[len(sides) :], strict=True))
 
     lines: dict[str, list[Array]] = {node.id: [] for node, _ in walls}
@@ -139,7 +143,7 @@ def _faces(barrier: Sequence[shapely.Geometry]) -> list[shapely.Polygon]:
     sealed = shapely.union_all(shapely.buffer(barrier, _SEAL, cap_style="square", join_style="mitre", mitre_limit=2))
     hulls = shapely.union_all(shapely.polygons(shapely.get_exterior_ring(shapely.get_parts(sealed))))
     holes = [p for p in shapely.get_parts(hulls.difference(sealed)) if not p.buffer(_SEAL - _NARROWEST / 2).is_empty]
-    faces = [hole.buffer(_SEAL, join_style="mitre") for hole in holes]
+    faces = [max(shapely.get_parts(hole.buffer(_SEAL, join_style="mitre")), key=shapely.area) for hole in holes]
     return sorted(faces, key=lambda face: (round(face.bounds[1]), face.bounds[0]))
 
 

@@ -139,6 +139,9 @@ class Placer:
         self._least = np.array([_LEAST_ALIKE if self.models[k].gap is None else _LEAST_OPENING for k, _ in ways])
         self._maps = np.array([maps[k][IN_POSES[pose]] for k, pose in ways])
         self._aspects = np.array([np.log(self.models[k].aspect) * (-1) ** pose for k, pose in ways])
+        # The maps hardly tell openings in line apart, so the best of each type that passes is tried.
+        names = np.array([self.models[k].name for k, _ in ways])
+        self._in_line = [np.flatnonzero(names == name) for name, gap in gaps.items() if gap == 0 and name in names]
         self._stretch = np.array([_THIN_STRETCH if self.models[k].gap == 0 else _STRETCH for k, _ in ways])
 
     def place(self, sheet: Sheet, frames: Sequence[Frame]) -> list[Placement]:
@@ -154,7 +157,9 @@ class Placer:
                 alike, off = self._alike(view := _view(sheet, frame))
                 alike[(off > 1) | (alike < self._least)] = 0
                 best = np.argsort(-alike, kind="stable")[:_TRIALS].tolist()
-                trials += [(view, k) for k in best if alike[k] > max(0, alike[best[0]] - _BEHIND)]
+                best = [k for k in best if alike[k] > max(0, alike[best[0]] - _BEHIND)]
+                best += [int(own[alike[own].argmax()]) for own in self._in_line if alike[own].any()]
+                trials += [(view, k) for k in dict.fromkeys(best)]
             for p in self._fitted(sheet, trials, _MOST_UNDRAWN):
                 found.append(p)
                 if p.model.gap is None and p.undrawn + p.stray / p.length + p.borrowed / 2 < _SURE:

@@ -30,13 +30,15 @@ _RETRACED = 1.15  # the most ink that a symbol explains, for each module of its 
 _LEAST_WORTH = 0.25  # share of a symbol's length that it has to earn
 _UNHELD, _ASKEW = 0.9, 0.35  # for an end of a gap that meets no line squarely, and that meets none in line with it
 _SWING = 0.55, 1.4  # the usual depths of an opening that stands on its gap, in median doors
+_PANES, _PANES_DEEP = (0.8, 2.4), 0.5  # the usual widths and greatest depth of one that lies in line with it
 _SHORTEST, _LONGEST = 0.72, 4.2  # of a symbol's longer side, in median doors
 _ROOM = 2.2  # widths of a door across the narrowest face that it tells from a symbol
 _LEANING = 0.45  # the most of a free symbol that others' ink draws, and the most stray ink in it
+_CLUTTERED = 0.2  # the most stray ink in an opening that lies in line with its boundary
 _BETWEEN = 0.81  # the least of an opening in a double line that its own ink draws; two lines of three are less
 _ODD_SIZE = 2.5  # the share of its length that a symbol loses for each factor of e beyond those
 _SHARED = 0.3  # share of either's ink up to which two symbols only dispute a border
-_MOST_ON_PIECE, _MOST_OF_NAME = 6, 2  # proposals, in all and of one template
+_MOST_ON_PIECE, _MOST_OF_NAME = 6, 2  # proposals, in all and of one template at about one size
 _DOUBLED = 0.6  # share of the long lines that have a twin, from which a plan's boundaries are double lines
 _LONG, _TWINS = 2.0, (0.06, 0.5)  # such a line, and how far away its twin is
 
@@ -99,8 +101,10 @@ def _plausible(sheet: Sheet, placed: list[Placement], thickness: float) -> list[
             return False
         if p.model.gap is None:
             return p.borrowed < _LEANING and p.stray < _LEANING * p.length
+        if p.model.gap == 0 and p.stray > _CLUTTERED * p.length:
+            return False
         if p.model.gap or not thickness:
-            return True
+            return p.borrowed < _LEANING
         return not p.model.hollow and p.explained > _BETWEEN * p.length and not _unheld(sheet, p)
 
     return _worthy((p, worth_of(sheet, p)) for p in placed if _plain_worth(p) > 0 and plausible(p))
@@ -134,6 +138,7 @@ def _oddness(p: Placement, door: float) -> float:
     depth, longer = 2 * abs(p.down) / door + TINY, 2 * max(abs(p.down), abs(p.across)) / door
     beyond = [longer / _LONGEST, *([_SWING[0] / depth, depth / _SWING[1]] if p.model.gap else ())]
     beyond += [_SHORTEST / longer] * (p.model.gap is None)
+    beyond += [_PANES[0] / longer, longer / _PANES[1], depth / _PANES_DEEP] * (p.model.gap == 0)
     return float(np.log(max(1.0, *beyond)))
 
 
@@ -141,7 +146,7 @@ def _settled(sheet: Sheet, worthy: list[tuple[Placement, float]]) -> tuple[Found
     found: Found = {}
     leaders: list[Placement] = []
     holder, crowd = np.full(len(sheet.count), -1), np.zeros(len(sheet.count), int)
-    alike: Counter[tuple[str, int]] = Counter()
+    alike: Counter[tuple[str, int, int]] = Counter()
     for placement, worth in sorted(worthy, key=lambda pair: -pair[1] * min(pair[1] / pair[0].length + 0.4, 1)):
         pieces, name = placement.pieces, placement.model.name
         for k in sorted(set(holder[pieces].tolist()) - {-1}):  # a line between two neighbours goes to the better one
@@ -153,13 +158,14 @@ def _settled(sheet: Sheet, worthy: list[tuple[Placement, float]]) -> tuple[Found
         if placement.model.gap is None and sheet.length[pieces].sum() < _LEANING * placement.length:
             continue
         longest = int(pieces[sheet.length[pieces].argmax()])
-        if alike[name, longest] == _MOST_OF_NAME or (mask not in found and crowd[pieces].max() == _MOST_ON_PIECE):
+        size = round(np.log2(placement.length + TINY))
+        if alike[name, size, longest] == _MOST_OF_NAME or (mask not in found and crowd[pieces].max() == _MOST_ON_PIECE):
             continue
         placement = replace(placement, pieces=pieces)
         if (holder[pieces] < 0).all():
             holder[pieces] = len(leaders)
             leaders.append(placement)
-        alike.update((name, i) for i in pieces.tolist() if alike[name, i] < _MOST_OF_NAME)
+        alike.update((name, size, i) for i in pieces.tolist() if alike[name, size, i] < _MOST_OF_NAME)
         crowd[pieces] += mask not in found
         found.setdefault(mask, {})[name] = placement, worth
     return found, leaders

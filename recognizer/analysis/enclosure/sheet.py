@@ -9,6 +9,7 @@ import numpy as np
 import shapely
 from scipy.spatial import KDTree
 
+from recognizer.analysis.enclosure.parting import parted
 from recognizer.ink import Array, Ink
 from recognizer.primitives import Page
 from recognizer.primitives.corners import cut_at_corners
@@ -29,9 +30,8 @@ _LONG, _CORNER = 3.0, np.radians(70)  # a line that is no part of a symbol, and 
 _STRAIGHT = 0.93  # chord over length
 _BEND = 0.05  # by which a segment may leave its stroke
 _ON_SOLID, _LEAST_RUN = 1.3, 3.0  # pen widths from a filled area, and along a stretch that is on or off it
-_TICK = 2  # pen widths that a tick reaches to each side of a line
-_PANE, _OVERLAPS = (0.75, 1.2), 2.4  # the length of one of two staggered lines, and the same in overlaps
 _LEAST_SOLID = 40.0  # square pen widths; less is a blot
+_BLOTS = 0.08  # share of the ink; if less of it borders filled areas, those are only lines that ran together
 
 
 class Sheet:
@@ -43,11 +43,13 @@ class Sheet:
     def __init__(self, ink: Ink, polygons: bool = True, module: float | None = None) -> None:
         lines = [as_complex(stroke) for stroke in ink.strokes]
         solids, pen = _solids(ink), ink.picture.pen if ink.picture else 0.0
+        if solids.length < _BLOTS * sum(arc_lengths(line)[-1] for line in lines):
+            solids = shapely.Polygon()
         runs = [(i, *run) for i, line in enumerate(lines) for run in _runs(line, solids, pen)]
         module = module or _module([line for _, line, solid in runs if not solid] or lines)
         pieces = [(i, piece, solid) for i, line, solid in runs for piece in _cut(line, module, polygons)]
         if pen:
-            pieces = _cut_at_overlaps(_cut_at_ticks(pieces, module, pen), module, pen)
+            pieces = parted(pieces, module, pen)
         self.page = page = Page([as_pairs(piece) for _, piece, _ in pieces], range(len(pieces)))
         page.stroke = [i for i, _, _ in pieces]
         self._origin, self.module = complex(*page.to_input(0j)), module
@@ -130,51 +132,6 @@ def _cut_at_bends(line: Array, module: float) -> list[Array]:
     steps = np.diff(line[kept])
     cuts = kept[1:-1][np.abs(np.angle(steps[1:] * steps[:-1].conj())) > _CORNER]
     return [line[a : b + 1] for a, b in pairwise([0, *cuts, len(line) - 1])]
-
-
-def _cut_at_ticks(pieces: list[tuple[int, Array, bool]], module: float, pen: float) -> list[tuple[int, Array, bool]]:
-    """A tracer follows a wall straight on into an opening. The short line across the opening's end parts them."""
-    evens = [resampled(line, min(3 + int(2 * arc_lengths(line)[-1] / pen), _MOST_POINTS)) for _, line, _ in pieces]
-    short = [even for even in evens if extent(even) < _LETTER * module]
-    if not short:
-        return pieces
-    tree, found = KDTree(as_pairs(np.concatenate(short))), []
-    for (i, line, solid), even in zip(pieces, evens, strict=True):
-        crossed = np.zeros(len(even), bool)
-        if not solid and extent(line) > _LETTER * module and len(even) > 4 * _TICK + 2:
-            inner = even[2 * _TICK : -2 * _TICK]
-            across = 1j * _TICK * pen * unit(even[4 * _TICK :] - even[: -4 * _TICK])
-            gaps = [tree.query(as_pairs(inner + side), distance_upper_bound=1.2 * pen)[0] for side in (across, -across)]
-            crossed[2 * _TICK : -2 * _TICK] = np.isfinite(gaps).all(axis=0)
-        cuts = np.flatnonzero(np.diff(crossed)).reshape(-1, 2).sum(axis=1) // 2 + 1
-        parts = [even[a : b + 1] for a, b in pairwise([0, *cuts, len(even)])] if len(cuts) else [line]
-        found += [(i, part, solid) for part in parts]
-    return found
-
-
-def _cut_at_overlaps(pieces: list[tuple[int, Array, bool]], module: float, pen: float) -> list[tuple[int, Array, bool]]:
-    """Two lines whose free ends pass each other may be an opening that has run together with the walls beside it."""
-    ways = [(k, way) for k, (_, line, solid) in enumerate(pieces) for way in (1, -1) if not solid and len(line) > 1]
-    lines = [pieces[k][1][::way] for k, way in ways]
-    tips = np.array([line[0] for line in lines], complex)
-    outward = unit(tips - np.array([np.interp(_LETTER * module, arc_lengths(line), line) for line in lines]))
-    tree = KDTree(as_pairs(tips))
-    cuts: dict[tuple[int, int], float] = {}
-    free = tree.query_ball_point(as_pairs(tips), pen, return_length=True) == 1
-    for a, b in tree.query_pairs(_PANE[1] * module, output_type="ndarray").tolist():
-        offset = (tips[a] - tips[b]) * outward[a].conjugate()
-        facing = (outward[a] * outward[b].conjugate()).real < -_STRAIGHT
-        if free[a] and free[b] and facing and offset.real > 2 * pen and pen < abs(offset.imag) < 2 * TOUCH * module:
-            cuts |= dict.fromkeys((ways[a], ways[b]), np.clip(_OVERLAPS * offset.real, *np.multiply(_PANE, module)))
-    found = []
-    for k, (i, line, solid) in enumerate(pieces):
-        along = arc_lengths(line)
-        own = [
-            cuts[k, way] * way % along[-1] for way in (1, -1) if cuts.get((k, way), np.inf) < along[-1] - TOUCH * module
-        ]
-        for a, b in pairwise([0, *sorted(own), along[-1]]):
-            found.append((i, np.interp([a, *along[(along > a) & (along < b)], b], along, line) if own else line, solid))
-    return found
 
 
 def _solids(ink: Ink) -> shapely.Geometry:

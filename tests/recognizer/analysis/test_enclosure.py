@@ -10,6 +10,9 @@ import numpy as np
 import pytest
 
 import recognizer
+from recognizer.analysis.enclosure.bridging import bridges
+from recognizer.analysis.enclosure.parting import parted
+from recognizer.analysis.enclosure.sheet import Sheet
 from recognizer.exports import render
 from recognizer.grammar import load_grammar
 from recognizer.ink import Ink, Pin, TypedText
@@ -73,6 +76,30 @@ def test_neither_scale_nor_tilt_nor_order_matters(flat):
 def test_a_symbol_may_borrow_a_side_from_a_wall():
     stairs = [[(400, 40), (350, 40), (350, 160), (400, 160)], *([(350, y), (400, y)] for y in range(60, 160, 20))]
     assert "stairs" in types(read([*WALLS, *OPENINGS, *stairs]))
+
+
+def test_a_wall_goes_on_where_a_leaning_symbol_took_its_ink():
+    sheet = Sheet(Ink([[(0, 0), (6, 0)], [(6, -2), (6, 2)], [(0, 3), (2, 3)], [(6, 2), (6, 5)]]), module=1.0)
+    corner = sheet.points.real.min() + 1j * sheet.points.imag.min() + 2j
+    left = corner + np.array([(0, 3), (6 - 2j, 6 + 5j), (3j, 2 + 3j)])
+    assert np.allclose(np.array(list(bridges(left, sheet))) - corner, [(3, 6)], atol=0.01)
+
+
+LINE = np.linspace(0, 6, 121) + 0j
+RUN_TOGETHER = {
+    "a half-open leaf": ([np.r_[LINE[:61], 3 + LINE[1:21] * np.exp(0.25j * np.pi)]], [3]),
+    "ticks": ([LINE, np.array([2 - 0.2j, 2 + 0.2j]), np.array([4 - 0.2j, 4 + 0.2j])], [2, 4]),
+    "a box on the line": ([LINE, *map(np.array, [(2, 2 + 0.3j), (2 + 0.3j, 4 + 0.3j), (4 + 0.3j, 4)])], [2, 4]),
+    "staggered panes": ([LINE[:65], LINE[56:] + 0.2j], [2.24]),
+    "nothing": ([LINE], []),
+}
+
+
+@pytest.mark.parametrize("kind", RUN_TOGETHER)
+def test_a_traced_wall_is_parted_from_the_opening_that_it_runs_into(kind):
+    lines, cuts = RUN_TOGETHER[kind]
+    pieces = parted([(i, line.astype(complex), False) for i, line in enumerate(lines)], 1.0, 0.05)
+    assert [line[0].real for i, line, _ in pieces if i == 0] == pytest.approx([0, *cuts], abs=0.06)
 
 
 @pytest.mark.parametrize("furnished", [False, True])

@@ -106,6 +106,14 @@ def test_only_the_drawing_is_left_of_a_photo(kind):
     assert cleaned.mask[y - 3 : y + 4, x - 3 : x + 4].all()
 
 
+@pytest.mark.parametrize("width", [14, 22])
+def test_a_markers_band_is_not_hollowed(width):
+    band = cv2.rectangle(np.zeros((HEIGHT, WIDTH), np.uint8), (100, 50), (540, 430), 1, width)
+    cleaned = clean(photo(painted((drawing(), 40), (band, 30))))
+    found = cv2.resize(cleaned.mask.astype(np.float32), (WIDTH, HEIGHT), interpolation=cv2.INTER_AREA) > 0.5
+    assert found[cv2.erode(band, np.ones((5, 5))) > 0].mean() > 0.99
+
+
 def test_the_desk_around_the_page_goes():
     cleaned = clean(photo(PHOTOS["desk"]()))
     found = cv2.resize(cleaned.mask.astype(np.uint8), (WIDTH, HEIGHT), interpolation=cv2.INTER_NEAREST) > 0
