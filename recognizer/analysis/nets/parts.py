@@ -27,6 +27,7 @@ _ALONG_SIDE = 0.25  # what distance along its side counts for, at a terminal tha
 _UNUSUAL = 0.01  # breaks ties in the order of ORIENTATIONS
 _RIM, _RIMMED = 0.07, 0.85  # a rim is ink within the first share of a part's size of the second share of its hull
 _MIDDLE = 0.12  # share of a part's size around the middle of two terminals in which ink counts for less
+_TWO_SIDED = 0.12  # share of a part's size that its ink reaches to both sides of its wires, unless it is one-sided
 _ALIKE = 0.05  # a shape whose cost differs less than this when it is turned about does not show its direction
 
 
@@ -46,6 +47,7 @@ class Part:
         least = _THINNEST * max(x1 - x0, y1 - y0) or 1.0
         self.centre, self.span = complex(x0 + x1, y0 + y1) / 2, complex(max(x1 - x0, least), max(y1 - y0, least))
         self.lines = lines or [as_complex(line) for line in kind.lines(node.box)]
+        self._body: Sequence[Array] = self.lines  # what is compared with its outline
         self.hull = shapely.convex_hull(shapely.multipoints(as_pairs(np.concatenate(self.lines))))
         self.places = self.wiring.places_or_pins
         self.size = (self.span.real + self.span.imag) / 2
@@ -88,6 +90,8 @@ class Part:
         if not self.wiring.terminals or self.is_hub:
             return
         needed = {place.name for place in self.places if not place.optional}
+        if len(touches) == len(self.places) == 2:
+            self._body = self._between(touches[0].at, touches[1].at)
 
         def cost(way: int) -> float:
             met = [self.nearest(touch, way) for touch in touches]
@@ -105,6 +109,13 @@ class Part:
                     return sum(self.nearest(touch, way)[1].name != name for name, touch in met.items())
 
                 self.way = min(range(len(ORIENTATIONS)), key=lambda way: (astray(way), cost(way)))
+
+    def _between(self, start: complex, end: complex) -> Sequence[Array]:
+        """Its lines between two wires, without marks that stand out to one side, like the arrows of a light."""
+        off = [((line - start) * np.exp(-1j * np.angle(end - start))).imag for line in self.lines]
+        reach = min(max(own.max() for own in off), -min(own.min() for own in off))
+        body = [line for line, own in zip(self.lines, off, strict=True) if abs(own.max() + own.min()) < 2 * reach]
+        return body if body and reach > _TWO_SIDED * self.size else self.lines
 
     def _lean(self, start: complex, end: complex) -> float:
         """How much more of its ink, apart from a rim, lies towards `end` than towards `start`."""
@@ -129,7 +140,7 @@ class Part:
 
     @functools.cached_property
     def _shape_costs(self) -> list[float]:
-        ink = _evenly(self.lines)
+        ink = _evenly(self._body)
         gaps = np.abs(ink[:, None] - _outlines(self.kind, self.places)[..., None, :])
         costs = _SHAPE * ((gaps.min(axis=-1).mean(axis=-1) + gaps.min(axis=-2).mean(axis=-1)) / 2).min(axis=0)
         if self.wiring.size:

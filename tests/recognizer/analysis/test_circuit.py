@@ -47,10 +47,17 @@ def test_most_parts_are_found_in_every_orientation(session):
 
 @pytest.mark.parametrize("way", WAYS)
 @pytest.mark.parametrize(
-    ("kind", "terminal"), [("dc_source", "plus"), ("battery", "plus"), ("diode", "anode"), ("current_source", "tail")]
+    ("kind", "terminal", "seed"),
+    [
+        ("dc_source", "plus", 5),
+        ("battery", "plus", 5),
+        ("current_source", "tail", 5),
+        ("diode", "anode", 5),
+        pytest.param("diode", "anode", 12, id="with the arrows of its light"),
+    ],
 )
-def test_polarity_comes_from_the_ink(session, kind, terminal, way):
-    diagram = session.read(drawn(in_a_loop(getattr(parts, kind)(Habits(Random(5)))), way))
+def test_polarity_comes_from_the_ink(session, kind, terminal, seed, way):
+    diagram = session.read(drawn(in_a_loop(getattr(parts, kind)(Habits(Random(seed)))), way))
     (node,) = (node for node in diagram.nodes if node.type == kind)
     (wire,) = (edge for edge in diagram.edges if 0 in edge.strokes)
     (net,) = (net for net in diagram.nets if wire.id in net.wires)
