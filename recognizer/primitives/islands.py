@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import statistics
 from collections.abc import Iterable, Sequence
 
 import numpy as np
@@ -14,10 +15,31 @@ from recognizer.primitives.polylines import Polylines
 _MARGIN_OF_SIZE = 0.12  # share of its extent along an axis that a stroke keeps free: a connector may stop that short
 _LEAST_MARGIN, _MOST_MARGIN = 0.8, 2.0  # local units
 _FEWEST = 12  # strokes; fewer stay with their neighbours, whose scale they need
+_REMOTE = 1e6  # median strokes from the middle of the ink; a page that wide has no scale that suits its strokes
 
 
 def islands(strokes: Sequence[Array], ties: Iterable[Sequence[int]] = ()) -> list[list[int]]:
     """The indices of each island's strokes, in order. The strokes of a tie are never parted."""
+    ties, remote = list(ties), _remote(strokes)
+    if not remote.any() or any(len(set(remote[list(tie)])) > 1 for tie in ties):
+        return _parted(strokes, ties)
+    found = []
+    for own in (np.flatnonzero(side).tolist() for side in (remote, ~remote) if side.any()):
+        new = {old: i for i, old in enumerate(own)}
+        parts = _parted([strokes[i] for i in own], [[new[i] for i in tie] for tie in ties if tie[0] in new])
+        found += [[own[i] for i in part] for part in parts]
+    return sorted(found)
+
+
+def _remote(strokes: Sequence[Array]) -> Array:
+    """Which strokes start absurdly far from the others, as after a glitch of the pen."""
+    points, starts = np.concatenate(strokes), np.cumsum([0, *map(len, strokes)])[:-1]
+    sizes = (np.maximum.reduceat(points, starts) - np.minimum.reduceat(points, starts)).max(axis=1)
+    gaps = np.abs(points[starts] - np.sort(points[starts], axis=0)[len(starts) // 2]).max(axis=1)
+    return gaps / _REMOTE > (statistics.median(sizes[sizes > 0].tolist()) if sizes.any() else np.inf)
+
+
+def _parted(strokes: Sequence[Array], ties: Iterable[Sequence[int]]) -> list[list[int]]:
     if len(strokes) < 2 * _FEWEST:
         return [list(range(len(strokes)))]
     lines = Polylines(normalised(strokes)[0])

@@ -68,6 +68,8 @@ class Reader:
         """By id: a block's options, whether it labels a branch, and how many other blocks hold each of its names."""
         strokes = diagram.ink.strokes if diagram.ink else ()
         unread = [text for text in diagram.texts if text.text is None and text.strokes and strokes]
+        # Dots that belong to nothing are specks.
+        unread = [text for text in unread if text.owner or any(len(strokes[i]) > 1 for i in text.strokes)]
         self._seen.next_round()
         found = {text: options for text in unread if (options := self._options([strokes[i] for i in text.strokes]))}
         connectors = diagram.edges + diagram.loose

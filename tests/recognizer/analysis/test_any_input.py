@@ -59,6 +59,17 @@ def test_every_grammar_lists_each_stroke_of_degenerate_ink(grammar, strokes):
     assert listed(Session(grammar, text=False).read(Ink(strokes))) == list(range(len(strokes)))
 
 
+@pytest.mark.parametrize("far", [1e8, -1e12])
+@pytest.mark.parametrize("first", [False, True])
+def test_a_remote_dot_spoils_nothing(recognize, far, first):
+    strokes = list(generate(3).ink.strokes)
+    alone, dotted = (
+        recognize(strokes, text=False),
+        recognize([*strokes, [(far, far)]][:: -1 if first else 1], text=False),
+    )
+    assert alone.nodes and sorted(n.box for n in dotted.nodes) == sorted(n.box for n in alone.nodes)
+
+
 def test_a_tangle_in_a_plan_is_said_to_be_cut_short():
     diagram = Session("floorplan", text=False).read(Ink(np.random.default_rng(0).uniform(0, 100, (120, 2, 2))))
     assert "budget" in [problem.code for problem in diagram.warnings]

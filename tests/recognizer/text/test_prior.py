@@ -40,7 +40,7 @@ def read(monkeypatch):
             nodes=(Node(id="n", type="any", box=BOX, text=typed),),
             edges=tuple(Edge(id=f"e{k}", type="any", source="n", target="n", box=BOX) for k in range(exits)),
             texts=(Text(id="t", owner="e0" if exits else None, box=BOX, strokes=(0,)),),
-            ink=Ink([[(0, 0)]]),
+            ink=Ink([[(0, 0), (1, 1)]]),
         )
         return Reader(words).read(diagram).texts[0]
 

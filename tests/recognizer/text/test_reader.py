@@ -132,3 +132,9 @@ def test_damaged_or_newer_weights_are_refused(tmp_path):
     for name, cause in (("cut", "damaged"), ("new", "handwriting/2"), ("absent", "no such file")):
         with pytest.raises(InputError, match=f"{name}.npz: .*{cause}"):
             Model.load(tmp_path / f"{name}.npz")
+
+
+def test_dots_are_read_only_as_a_label():
+    dots = [[(0, 0)], [(9, 0)], [(18, 0)]]
+    assert read(dots).text is None
+    assert Reader().read(page(dots, owner="n")).texts[0].text
