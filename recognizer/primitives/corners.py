@@ -5,12 +5,10 @@ A cut only offers a choice: the analysis may put the pieces back in one symbol.
 
 from __future__ import annotations
 
-from itertools import pairwise
-
 import numpy as np
 
 from recognizer.ink import Array
-from recognizer.primitives.polylines import TINY, arc_lengths, corner_indices, extent
+from recognizer.primitives.polylines import TINY, arc_lengths, corner_indices, cut_at, extent
 
 _OF_SIZE, _OF_UNIT = 0.007, 0.04  # the line is simplified to the larger of these shares of its size and its local unit
 _SHARP = np.radians(52)  # the turn that is a corner; a circle simplified as above turns by less
@@ -36,4 +34,4 @@ def cut_at_corners(line: Array, unit: float) -> list[Array]:
             cuts.append(at)
     if len(cuts) > _MOST_CUTS:
         return [line]
-    return [line[start : stop + 1] for start, stop in pairwise([*cuts, len(line) - 1])]
+    return cut_at(line, cuts[1:])

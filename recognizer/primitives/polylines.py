@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from itertools import pairwise
 
 import numpy as np
@@ -39,6 +39,11 @@ def resampled(line: Array, count: int) -> Array:
     """`count` points evenly spaced along the line, both ends included."""
     along = arc_lengths(line)
     return np.interp(np.arange(count) * (along[-1] / (count - 1)), along, line)
+
+
+def cut_at(line: Array, indices: Iterable[int]) -> list[Array]:
+    """The parts between these rising indices. Neighbours share the point at their cut."""
+    return [line[a : b + 1] for a, b in pairwise([0, *indices, len(line) - 1])]
 
 
 def corner_indices(line: Array, tolerance: float) -> Array:

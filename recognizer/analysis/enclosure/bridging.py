@@ -24,14 +24,16 @@ def bridges(segments: Array, sheet: Sheet) -> Iterator[tuple[complex, complex]]:
     """From the free end of one of (n, 2) segments straight on to another, where ink runs that way."""
     lines = shapely.linestrings(as_pairs(segments.ravel()).reshape(-1, 2, 2))
     tree, built = shapely.STRtree(lines), shapely.LineString()
-    for k in np.argsort(-np.abs(np.diff(segments)[:, 0]), kind="stable").tolist():
-        for end, start in (segments[k], segments[k, ::-1]) if abs(np.diff(segments[k])[0]) > _SHORTEST else ():
-            way = unit(np.array([end - start]))[0]
+    chords = segments[:, 1] - segments[:, 0]
+    lengths, ways = np.abs(chords), unit(chords)
+    longest_first = np.argsort(-lengths, kind="stable")
+    for k in longest_first[lengths[longest_first] > _SHORTEST].tolist():
+        for end, way in zip(segments[k], (-ways[k], ways[k]), strict=True):
             course = end + way * np.arange(0, _FARTHEST, _STEP)
             spots = shapely.points(as_pairs(course))
             steps, met = tree.query(spots, "dwithin", _MEETS)
             ahead = ((segments[met] - end) / way).real.max(axis=1) > _MEETS
-            across = np.abs((unit(np.diff(segments[met])[:, 0]) / way).real) < _IN_LINE
+            across = np.abs((ways[met] / way).real) < _IN_LINE
             steps, met = steps[ahead | across], met[ahead | across]
             if not len(steps) or shapely.dwithin(built, spots[0], _MEETS):
                 continue

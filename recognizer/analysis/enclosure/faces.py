@@ -21,7 +21,7 @@ from recognizer.analysis.renumbering import renumbered
 from recognizer.diagram import Diagram, Edge, Node
 from recognizer.enclosure import INNER, OUTER, face_of, is_boundary
 from recognizer.ink import Array, Point, box_around
-from recognizer.primitives.polylines import TINY, as_complex, as_pairs, corner_indices
+from recognizer.primitives.polylines import TINY, as_complex, as_pairs, corner_indices, cut_at
 
 # Lengths are in modules.
 _BEND = 0.2  # by which a boundary may stray from a straight segment
@@ -77,7 +77,7 @@ def _sides(sheet: Sheet, piece: int) -> list[tuple[complex, complex]]:
     line = line[corner_indices(line, _HOOK / 2)]
     steps = np.diff(line)
     sharp = (np.abs(np.angle(steps[1:] * steps[:-1].conj())) > _SHARP).nonzero()[0] + 1
-    runs = [line[a : b + 1] for a, b in pairwise([0, *sharp, len(line) - 1])]
+    runs = cut_at(line, sharp)
     sides = [side for run in runs for side in pairwise(run[corner_indices(run, _BEND)].tolist())]
     return [(a, b) for a, b in sides if abs(b - a) > _HOOK]
 

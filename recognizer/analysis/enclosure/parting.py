@@ -9,7 +9,7 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from recognizer.ink import Array
-from recognizer.primitives.polylines import arc_lengths, as_pairs, corner_indices, extent, resampled
+from recognizer.primitives.polylines import arc_lengths, as_pairs, corner_indices, cut_at, extent, resampled
 from recognizer.scoring.templates.shapes import unit
 
 Piece = tuple[int, Array, bool]
@@ -59,7 +59,7 @@ def _at_kinks(line: Array, module: float) -> list[Array]:
     long, inner, along = np.abs(np.diff(line[kept])) > _SIDE[0] * module, kept[1:-1], arc_lengths(line)
     before, after = (np.interp(along[inner] + side * _AT_KINK * module, along, line) - line[inner] for side in (-1, 1))
     cuts = inner[long[1:] & long[:-1] & (np.abs(np.angle(-after * before.conj())) > _KINK)]
-    return [line[a : b + 1] for a, b in pairwise([0, *cuts, len(line) - 1])] if len(cuts) else [line]
+    return cut_at(line, cuts)
 
 
 def _at_ticks(pieces: list[Piece], module: float, pen: float) -> list[Piece]:
@@ -77,7 +77,7 @@ def _at_ticks(pieces: list[Piece], module: float, pen: float) -> list[Piece]:
             gaps = [tree.query(as_pairs(inner + side), distance_upper_bound=1.2 * pen)[0] for side in (across, -across)]
             crossed[2 * _TICK : -2 * _TICK] = np.isfinite(gaps).all(axis=0)
         cuts = np.flatnonzero(np.diff(crossed)).reshape(-1, 2).sum(axis=1) // 2 + 1
-        parts = [even[a : b + 1] for a, b in pairwise([0, *cuts, len(even)])] if len(cuts) else [line]
+        parts = cut_at(even, cuts) if len(cuts) else [line]
         found += [(i, part, solid) for part in parts]
     return found
 

@@ -13,7 +13,16 @@ from recognizer.analysis.enclosure.parting import parted
 from recognizer.ink import Array, Ink
 from recognizer.primitives import Page
 from recognizer.primitives.corners import cut_at_corners
-from recognizer.primitives.polylines import TINY, arc_lengths, as_complex, as_pairs, corner_indices, extent, resampled
+from recognizer.primitives.polylines import (
+    TINY,
+    arc_lengths,
+    as_complex,
+    as_pairs,
+    corner_indices,
+    cut_at,
+    extent,
+    resampled,
+)
 from recognizer.scoring.templates.shapes import unit
 
 # Lengths are in modules. A module is about the width of a door: see `_module`.
@@ -43,7 +52,7 @@ class Sheet:
     def __init__(self, ink: Ink, polygons: bool = True, module: float | None = None) -> None:
         lines = [as_complex(stroke) for stroke in ink.strokes]
         solids, pen = _solids(ink), ink.picture.pen if ink.picture else 0.0
-        if solids.length < _BLOTS * sum(arc_lengths(line)[-1] for line in lines):
+        if not solids.is_empty and solids.length < _BLOTS * sum(arc_lengths(line)[-1] for line in lines):
             solids = shapely.Polygon()
         runs = [(i, *run) for i, line in enumerate(lines) for run in _runs(line, solids, pen)]
         module = module or _module([line for _, line, solid in runs if not solid] or lines)
@@ -131,7 +140,7 @@ def _cut_at_bends(line: Array, module: float) -> list[Array]:
     kept = corner_indices(line, TOUCH * module)
     steps = np.diff(line[kept])
     cuts = kept[1:-1][np.abs(np.angle(steps[1:] * steps[:-1].conj())) > _CORNER]
-    return [line[a : b + 1] for a, b in pairwise([0, *cuts, len(line) - 1])]
+    return cut_at(line, cuts)
 
 
 def _solids(ink: Ink) -> shapely.Geometry:

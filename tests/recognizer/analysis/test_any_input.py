@@ -63,10 +63,8 @@ def test_every_grammar_lists_each_stroke_of_degenerate_ink(grammar, strokes):
 @pytest.mark.parametrize("first", [False, True])
 def test_a_remote_dot_spoils_nothing(recognize, far, first):
     strokes = list(generate(3).ink.strokes)
-    alone, dotted = (
-        recognize(strokes, text=False),
-        recognize([*strokes, [(far, far)]][:: -1 if first else 1], text=False),
-    )
+    alone = recognize(strokes, text=False)
+    dotted = recognize([*strokes, [(far, far)]][:: -1 if first else 1], text=False)
     assert alone.nodes and sorted(n.box for n in dotted.nodes) == sorted(n.box for n in alone.nodes)
 
 
